@@ -1,0 +1,68 @@
+//! Thompson's construction: each operator wraps its operands' fragments in empty transitions.
+//!
+//! `a | b` becomes `0 -ε-> 2 -a-> 3 -ε-> 1` beside `0 -ε-> 4 -b-> 5 -ε-> 1`. The NFA is linear in the term,
+//! and the subset construction pays for the empty transitions. It is a cross-check on flattening.
+
+use super::State;
+use super::compile::Compiler;
+use super::term::{SetId, Term};
+use crate::error::Result;
+use crate::expr::Graph;
+
+pub fn thompson<'t>(term: &'t Term, compiler: &mut Compiler<'t>) -> Result<Graph<SetId>> {
+    let mut graph = Graph::default();
+    let (entry, exit) = fragment(term, &mut graph, compiler)?;
+    Ok(Graph { starts: vec![entry], finals: vec![exit], ..graph })
+}
+
+/// Adds the fragment of `term`, and returns its one entry and its one exit.
+fn fragment<'t>(term: &'t Term, nfa: &mut Graph<SetId>, compiler: &mut Compiler<'t>) -> Result<(State, State)> {
+    compiler.budget.spend(4)?;
+    let (entry, exit) = (nfa.states, nfa.states + 1);
+    nfa.states += 2;
+    let mut links = Vec::new();
+    match term {
+        Term::Set(set) => nfa.transitions.push((entry, Some(*set), exit)),
+        Term::Choice(all) => {
+            for term in all {
+                let (first, last) = fragment(term, nfa, compiler)?;
+                links.extend([(entry, first), (last, exit)]);
+            }
+        }
+        Term::Sequence(all) => {
+            let mut end = entry;
+            for term in all {
+                let (first, last) = fragment(term, nfa, compiler)?;
+                links.push((std::mem::replace(&mut end, last), first));
+            }
+            links.push((end, exit));
+        }
+        Term::Repeat(body, count) => {
+            let (mut end, turns) = (entry, count.max.unwrap_or(count.min.saturating_add(1)));
+            for turn in 0..turns {
+                let (first, last) = fragment(body, nfa, compiler)?;
+                links.extend((turn >= count.min).then_some((end, exit)));
+                links.extend((count.max.is_none() && turn + 1 == turns).then_some((last, first)));
+                links.push((std::mem::replace(&mut end, last), first));
+            }
+            links.push((end, exit));
+        }
+        Term::Graph(graph) => links = embed(graph, nfa, entry, exit),
+        Term::Interleave(_) | Term::Both(_) | Term::Except(_) => {
+            let inner = compiler.inner(term)?;
+            compiler.budget.spend(inner.transitions.len())?;
+            links = embed(&inner, nfa, entry, exit)
+        }
+    }
+    nfa.transitions.extend(links.into_iter().map(|(from, to)| (from, None, to)));
+    Ok((entry, exit))
+}
+
+/// Copies `graph` into `nfa`, and returns the links that tie it in.
+fn embed(graph: &Graph<SetId>, nfa: &mut Graph<SetId>, entry: State, exit: State) -> Vec<(State, State)> {
+    let base = nfa.states;
+    nfa.states += graph.states;
+    nfa.transitions.extend(graph.transitions.iter().map(|&(from, on, to)| (base + from, on, base + to)));
+    let starts = graph.starts.iter().map(|start| (entry, base + start));
+    starts.chain(graph.finals.iter().map(|last| (base + last, exit))).collect()
+}

@@ -1,0 +1,101 @@
+//! Faults in rule files, schemas and documents.
+
+use crate::text::source::{Source, Span};
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+/// The kind of a fault. `docs/documents.md` lists the codes for users.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Code {
+    Syntax,
+    Unreadable,
+    Limit,
+    Schema,
+    NoSchema,
+    SchemaNotFound,
+    Unsupported,
+    Example,
+    Missing,
+    Misplaced,
+    Unexpected,
+    Attribute,
+    Value,
+    Identity,
+    Entity,
+    ToSupply,
+}
+
+impl Code {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Syntax => "syntax",
+            Self::Unreadable => "unreadable",
+            Self::Limit => "limit",
+            Self::Schema => "schema",
+            Self::NoSchema => "no_schema",
+            Self::SchemaNotFound => "schema_not_found",
+            Self::Unsupported => "unsupported",
+            Self::Example => "example",
+            Self::Missing => "missing",
+            Self::Misplaced => "misplaced",
+            Self::Unexpected => "unexpected",
+            Self::Attribute => "attribute",
+            Self::Value => "value",
+            Self::Identity => "identity",
+            Self::Entity => "entity",
+            Self::ToSupply => "to_supply",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub severity: Severity,
+    pub code: Code,
+    pub message: String,
+    pub help: Option<String>,
+    pub span: Span,
+    /// The file that `span` lies in, if that is not the one being read.
+    pub source: Option<Arc<Source>>,
+}
+
+impl Problem {
+    pub fn error(code: Code, span: Span, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Error, code, message: message.into(), help: None, span, source: None }
+    }
+
+    pub fn warning(code: Code, span: Span, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(code, span, message) }
+    }
+
+    pub fn syntax(span: Span, message: impl Into<String>) -> Self {
+        Self::error(Code::Syntax, span, message)
+    }
+
+    pub fn help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    /// Adds "did you mean" to the message, if there is a suggestion.
+    pub fn suggest(mut self, suggestion: Option<&str>) -> Self {
+        if let Some(name) = suggestion {
+            self.message += &format!("; did you mean {}?", crate::text::wording::quote(name));
+        }
+        self
+    }
+
+    /// Places the problem in `source`, unless it already has a file.
+    pub fn within(mut self, source: &Arc<Source>) -> Self {
+        self.source.get_or_insert_with(|| source.clone());
+        self
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+}

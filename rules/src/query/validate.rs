@@ -1,0 +1,93 @@
+//! Is this valid? If not, how far is it right, and what could come next?
+
+use crate::automata::automaton::{Automaton, Form};
+use crate::automata::dfa::Table;
+use crate::automata::parts::Parts;
+use crate::automata::{Class, DEAD, Machine, State};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::limits;
+use crate::symbols::SymbolSet;
+
+/// Where an invalid input goes wrong.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Mismatch {
+    /// The length of the longest prefix that can still become valid.
+    pub at: usize,
+    /// What may follow that prefix.
+    pub expected: SymbolSet,
+}
+
+#[inline]
+pub fn validate(
+    automaton: &Automaton,
+    input: impl Iterator<Item = Class> + Clone,
+    length: usize,
+    budget: &Budget,
+) -> Result<Option<Mismatch>> {
+    let failure = match &automaton.form {
+        Form::Table(table) => run_table(table, input, length),
+        Form::Parts(parts) => run_parts(parts, input, automaton.alphabet().classes()),
+        Form::OnDemand => run_on_demand(automaton, input, budget)?,
+    };
+    Ok(failure.map(|(at, classes)| Mismatch { at, expected: automaton.alphabet().union(classes.into_iter()) }))
+}
+
+type Failure = Option<(usize, Vec<Class>)>;
+
+#[inline]
+fn run_table(table: &Table, input: impl Iterator<Item = Class>, length: usize) -> Failure {
+    let (read, state) = table.run(input);
+    let expected = || table.row(state).zip(0..).filter(|step| step.0 != DEAD).map(|step| step.1).collect();
+    (read < length || !table.accepts(state)).then(|| (read, expected()))
+}
+
+fn run_parts(parts: &Parts, mut input: impl Iterator<Item = Class>, classes: std::ops::Range<Class>) -> Failure {
+    let (mut states, mut read) = (parts.starts(), 0);
+    let is_whole = input.all(|class| parts.advance(&mut states, class).then(|| read += 1).is_some());
+    let may_follow =
+        |class: &Class| parts.owner(*class).is_some_and(|at| parts.tables[at].target(states[at], *class) != DEAD);
+    (!is_whole || !parts.accept(&states)).then(|| (read, classes.filter(may_follow).collect()))
+}
+
+fn run_on_demand(
+    automaton: &Automaton,
+    input: impl Iterator<Item = Class> + Clone,
+    budget: &Budget,
+) -> Result<Failure> {
+    let mut machine = automaton.on_demand(budget);
+    // Whether a state with `&` or `-` is dead can take a search, so only a failed run is repeated with one.
+    let (_, state, is_whole) = run(&mut machine, input.clone(), budget, |_, state| Ok(state != DEAD))?;
+    if is_whole && machine.accepts(state) {
+        return Ok(None);
+    }
+    let (read, state, _) = run(&mut machine, input, budget, Machine::is_live)?;
+    let mut expected = Vec::new();
+    for class in automaton.alphabet().classes() {
+        let next = machine.step(state, class);
+        expected.extend(machine.is_live(next)?.then_some(class));
+    }
+    Ok(Some((read, expected)))
+}
+
+/// The symbols read while the state stays live, the state then, and whether that was all of them.
+fn run<M: Machine>(
+    machine: &mut M,
+    input: impl Iterator<Item = Class>,
+    budget: &Budget,
+    is_live: impl Fn(&mut M, State) -> Result<bool>,
+) -> Result<(usize, State, bool)> {
+    let (mut state, mut read) = (machine.start(), 0);
+    for class in input {
+        // The cache is bounded, so the limit can apply to each symbol rather than to all.
+        budget.allow(limits::query_steps(0));
+        let next = machine.step(state, class);
+        budget.spend(0)?;
+        if !is_live(machine, next)? {
+            return Ok((read, state, false));
+        }
+        (state, read) = (machine.keep_only(next), read + 1);
+    }
+    Ok((read, state, true))
+}

@@ -1,0 +1,58 @@
+//! The automata that a rule passes through on its way to a table, for people to look at.
+
+use crate::automata::compile::{Compiler, Options};
+use crate::automata::term::{Lowered, SetId};
+use crate::budget::{Budget, Interrupt};
+use crate::error::{Error, Result};
+use crate::expr::Graph;
+use crate::limits;
+use crate::rule::Rule;
+
+pub use crate::automata::compile::{Construction, Minimizer};
+
+/// Each stage, with its labels spelt out.
+pub struct Stages {
+    pub nfa: Graph<Vec<String>>,
+    pub dfa: Graph<Vec<String>>,
+    pub minimal: Graph<Vec<String>>,
+}
+
+pub fn options(construction: Construction, minimizer: Minimizer, max_states: usize) -> Options {
+    Options { construction, minimizer, max_states }
+}
+
+/// Compiles the rule again by the given methods.
+pub fn stages(rule: &Rule, construction: Construction, minimizer: Minimizer, interrupt: &Interrupt) -> Result<Stages> {
+    let (lowered, budget) = (&rule.automaton.lowered, Budget::new(4 * limits::COMPILE_STEPS, interrupt));
+    let mut compiler = Compiler::new(lowered, options(construction, minimizer, limits::TABLE_STATES), &budget);
+    build(lowered, &mut compiler).map_err(|error| if error == Error::OverBudget { Error::TooLarge } else { error })
+}
+
+fn build<'t>(lowered: &'t Lowered, compiler: &mut Compiler<'t>) -> Result<Stages> {
+    let nfa = compiler.nfa(&lowered.term)?;
+    let dfa = compiler.dfa(&nfa)?;
+    let minimal = compiler.minimize(&dfa)?.to_graph(&mut compiler.labels);
+    let dfa = dfa.to_graph(&mut compiler.labels);
+    let spell = |graph: &Graph<SetId>| {
+        graph.relabel(|&label| {
+            lowered.alphabet.spell(&lowered.alphabet.union(compiler.labels.classes(label).iter().copied()))
+        })
+    };
+    Ok(Stages { nfa: spell(&nfa.graph), dfa: spell(&dfa), minimal: spell(&minimal) })
+}
+
+/// The number of table columns.
+pub fn classes(rule: &Rule) -> usize {
+    rule.alphabet().classes().len()
+}
+
+/// The names that the rule mentions, in order; none for a text rule.
+pub fn names(rule: &Rule) -> Vec<String> {
+    rule.alphabet().names().into_iter().flatten().map(|name| name.to_string()).collect()
+}
+
+/// The shortest sequences that the rule matches and that hold no shorter match, with the choices at each place.
+pub fn shortest_matches(rule: &Rule, limit: usize, interrupt: &Interrupt) -> Result<Vec<Vec<Vec<String>>>> {
+    let completions = rule.items::<&str>(&[]).interrupted_by(interrupt).complete(limit)?.completions;
+    Ok(completions.iter().map(|edits| edits.iter().map(|edit| rule.spell(&edit.one_of)).collect()).collect())
+}

@@ -1,0 +1,118 @@
+//! Bytes to text and back. All decoding happens here.
+
+use super::names::is_space;
+use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE};
+
+/// How a file was saved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Encoding {
+    codec: &'static encoding_rs::Encoding,
+    has_mark: bool,
+}
+
+/// Why bytes are not text, and the text before the fault.
+#[derive(Debug)]
+pub struct Undecodable {
+    pub message: String,
+    pub readable: String,
+}
+
+/// Decodes a file that cannot declare an encoding: UTF-8, or UTF-16 in either order.
+pub fn decode(bytes: &[u8]) -> Result<(String, Encoding), Undecodable> {
+    sniff(bytes)?.decode(bytes, "save it as UTF-8")
+}
+
+/// Decodes XML or a DTD, by its byte-order mark or else its declaration.
+pub fn decode_xml(bytes: &[u8]) -> Result<(String, Encoding), Undecodable> {
+    let mut encoding = sniff(bytes)?;
+    if let (true, false, Some(label)) = (encoding.codec == UTF_8, encoding.has_mark, declared(bytes)) {
+        let codec = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
+        let codec = codec.ok_or_else(|| unsupported(&format!("declares the unknown encoding {label:?}")))?;
+        // A declaration that could be read as ASCII is not in UTF-16, whatever it says.
+        encoding.codec = codec.output_encoding();
+    }
+    encoding.decode(bytes, "save it as UTF-8, or name its real encoding in the XML declaration")
+}
+
+fn unsupported(what: &str) -> Undecodable {
+    Undecodable { message: format!("the file {what}; save it as UTF-8"), readable: String::new() }
+}
+
+fn sniff(bytes: &[u8]) -> Result<Encoding, Undecodable> {
+    let (codec, has_mark) = match bytes {
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] | [_, 0, 0, 0, ..] | [0, 0, 0, _, ..] => {
+            return Err(unsupported("is not UTF-8 (it looks like UTF-32)"));
+        }
+        [0xEF, 0xBB, 0xBF, ..] => (UTF_8, true),
+        [0xFF, 0xFE, ..] => (UTF_16LE, true),
+        [0xFE, 0xFF, ..] => (UTF_16BE, true),
+        [_, 0, ..] => (UTF_16LE, false),
+        [0, _, ..] => (UTF_16BE, false),
+        _ => (UTF_8, false),
+    };
+    Ok(Encoding { codec, has_mark })
+}
+
+fn declared(bytes: &[u8]) -> Option<&str> {
+    let declaration = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
+    let declaration = std::str::from_utf8(&declaration[..memchr::memchr(b'>', declaration)?]).ok()?;
+    let value = declaration.split_once("encoding")?.1.trim_start_matches(is_space).strip_prefix('=')?;
+    value.trim_start_matches(is_space).strip_prefix(['"', '\''])?.split(['"', '\'']).next()
+}
+
+impl Encoding {
+    fn decode(self, bytes: &[u8], advice: &str) -> Result<(String, Encoding), Undecodable> {
+        let mut decoder = self.codec.new_decoder_with_bom_removal();
+        let mut text =
+            String::with_capacity(decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(0));
+        match decoder.decode_to_string_without_replacement(bytes, &mut text, true).0 {
+            DecoderResult::InputEmpty => Ok((text, self)),
+            _ => {
+                Err(Undecodable { message: format!("the file is not {}; {advice}", self.codec.name()), readable: text })
+            }
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        self.codec.name()
+    }
+
+    /// The bytes of `text` in this encoding, or `None` if it lacks one of the characters.
+    pub fn encode(self, text: &str) -> Option<Vec<u8>> {
+        let marked = if self.has_mark { format!("\u{FEFF}{text}") } else { text.to_owned() };
+        if self.codec == UTF_16LE {
+            Some(marked.encode_utf16().flat_map(u16::to_le_bytes).collect())
+        } else if self.codec == UTF_16BE {
+            Some(marked.encode_utf16().flat_map(u16::to_be_bytes).collect())
+        } else {
+            let (bytes, _, lacks_a_character) = self.codec.encode(&marked);
+            (!lacks_a_character).then(|| bytes.into_owned())
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_reads_alike_and_is_written_back_unchanged() {
+        let text = "<?xml version='1.0' encoding='ISO-8859-1'?><é/>";
+        let latin: Vec<u8> = text.chars().map(|c| c as u8).collect();
+        let marked = format!("\u{FEFF}{text}");
+        let little = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big_unmarked = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        for bytes in [latin, little, big_unmarked, marked.into_bytes()] {
+            let (decoded, encoding) = decode_xml(&bytes).unwrap();
+            assert_eq!(decoded, text);
+            assert_eq!(encoding.encode(&decoded).unwrap(), bytes);
+        }
+    }
+
+    #[test]
+    fn an_undeclared_code_page_is_refused_at_its_first_odd_byte() {
+        let fault = decode(b"a = caf\xE9 b").unwrap_err();
+        assert!(fault.message.contains("not UTF-8"));
+        assert_eq!(fault.readable, "a = caf");
+    }
+}

@@ -1,0 +1,6 @@
+//! Text as users save it: encodings, lines, names, and the wording of messages.
+
+pub mod encoding;
+pub mod names;
+pub mod source;
+pub mod wording;

@@ -1,0 +1,69 @@
+//! Pieces of messages: suggestions, lists and quotations.
+
+/// The candidate that `typed` is most likely a misspelling of, if any is close.
+pub fn nearest<'c>(typed: &str, candidates: impl IntoIterator<Item = &'c str>) -> Option<&'c str> {
+    let length = typed.chars().count();
+    // One wrong letter says nothing about a name of one or two.
+    let tolerance = if length < 3 { 0 } else { (length / 3).min(3) };
+    let folded = typed.to_lowercase();
+    (candidates.into_iter())
+        .filter(|candidate| *candidate != typed && candidate.len().abs_diff(typed.len()) <= 4 * tolerance)
+        .map(|candidate| (strsim::osa_distance(&folded, &candidate.to_lowercase()), candidate))
+        .filter(|(distance, _)| *distance <= tolerance)
+        .min_by_key(|(distance, _)| *distance)
+        .map(|(_, candidate)| candidate)
+}
+
+/// "`a`, `b` or `c`", shortened if there are many.
+pub fn alternatives<S: AsRef<str>>(items: &[S]) -> String {
+    const SHOWN: usize = 6;
+    let shown = if items.len() > SHOWN + 2 { SHOWN } else { items.len() };
+    let mut parts: Vec<String> = items[..shown].iter().map(|item| quote(item.as_ref())).collect();
+    if shown < items.len() {
+        parts.push(format!("{} more", items.len() - shown));
+    }
+    match parts.split_last() {
+        None => "nothing".into(),
+        Some((only, [])) => only.clone(),
+        Some((last, others)) => format!("{} or {last}", others.join(", ")),
+    }
+}
+
+/// The user's text in backticks, on one line and of bounded length.
+pub fn quote(text: &str) -> String {
+    const SHOWN: usize = 120;
+    let mut quoted = String::from("`");
+    for (count, c) in text.chars().enumerate() {
+        match c {
+            _ if count == SHOWN => return quoted + "…`",
+            _ if c.is_control() => quoted.extend(c.escape_default()),
+            _ => quoted.push(c),
+        }
+    }
+    quoted + "`"
+}
+
+/// "1 rule", "2 rules".
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn suggests_only_close_names() {
+        assert_eq!(nearest("titel", ["table", "title"]), Some("title"));
+        assert_eq!(nearest("P", ["b", "p"]), Some("p"));
+        assert_eq!(nearest("x", ["a", "b"]), None);
+        assert_eq!(nearest("figure", ["title"]), None);
+    }
+
+    #[test]
+    fn shortens_long_lists() {
+        assert_eq!(alternatives(&["a", "b", "c"]), "`a`, `b` or `c`");
+        let many: Vec<_> = (0..150).map(|n| n.to_string()).collect();
+        assert_eq!(alternatives(&many), "`0`, `1`, `2`, `3`, `4`, `5` or 144 more");
+    }
+}
