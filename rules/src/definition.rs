@@ -42,6 +42,14 @@ impl Definition {
 }
 
 impl Definitions {
+    /// Gives `source` to every rule and problem that is not from another file.
+    pub fn within(mut self, source: &Arc<Source>) -> Self {
+        for rule in &mut self.rules {
+            rule.source.get_or_insert_with(|| source.clone());
+        }
+        Self { problems: self.problems.into_iter().map(|problem| problem.within(source)).collect(), ..self }
+    }
+
     /// A file of which nothing could be read.
     pub fn broken(problem: Problem) -> Self {
         Self { rules: Vec::new(), problems: vec![problem], is_partial: true }

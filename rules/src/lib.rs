@@ -31,17 +31,33 @@ pub use query::{Edit, Op};
 pub use rule::{Input, Rule};
 pub use symbols::SymbolSet;
 
+/// The rules that are built into the `lacuna` binary.
+#[doc(hidden)]
+pub const STARTER_RULES: &str = include_str!("../starter/starter.rules");
+
 #[doc(hidden)]
 pub mod definition;
 #[doc(hidden)]
+pub mod document;
+#[doc(hidden)]
 pub mod expr;
+#[doc(hidden)]
+pub mod formats;
+#[doc(hidden)]
+pub mod library;
 #[doc(hidden)]
 pub mod limits;
 #[doc(hidden)]
 pub mod problem;
+#[doc(hidden)]
+pub mod resolve;
+#[doc(hidden)]
+pub mod schema;
 #[doc(hidden)]
 pub mod stages;
 #[doc(hidden)]
 pub mod syntax;
 #[doc(hidden)]
 pub mod text;
+#[doc(hidden)]
+pub mod xml;

@@ -59,6 +59,8 @@ pub struct Problem {
     pub code: Code,
     pub message: String,
     pub help: Option<String>,
+    /// What `span` was probably meant to say.
+    pub replacement: Option<Box<str>>,
     pub span: Span,
     /// The file that `span` lies in, if that is not the one being read.
     pub source: Option<Arc<Source>>,
@@ -66,7 +68,15 @@ pub struct Problem {
 
 impl Problem {
     pub fn error(code: Code, span: Span, message: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, code, message: message.into(), help: None, span, source: None }
+        Self {
+            severity: Severity::Error,
+            code,
+            message: message.into(),
+            help: None,
+            replacement: None,
+            span,
+            source: None,
+        }
     }
 
     pub fn warning(code: Code, span: Span, message: impl Into<String>) -> Self {
@@ -85,6 +95,7 @@ impl Problem {
     pub fn suggest(mut self, suggestion: Option<&str>) -> Self {
         if let Some(name) = suggestion {
             self.message += &format!("; did you mean {}?", crate::text::wording::quote(name));
+            self.replacement = Some(name.into());
         }
         self
     }
@@ -93,6 +104,11 @@ impl Problem {
     pub fn within(mut self, source: &Arc<Source>) -> Self {
         self.source.get_or_insert_with(|| source.clone());
         self
+    }
+
+    /// Whether it lies in the file being read, and overlaps or borders on `span`.
+    pub fn touches(&self, span: &Span) -> bool {
+        self.source.is_none() && self.span.start <= span.end && span.start <= self.span.end
     }
 
     pub fn is_error(&self) -> bool {

@@ -1,9 +1,9 @@
 //! The engine's front: a compiled [`Rule`], and an [`Input`] to ask about.
 
-use crate::automata::Class;
 use crate::automata::alphabet::Alphabet;
 use crate::automata::automaton::Automaton;
 use crate::automata::compile::Options;
+use crate::automata::{Class, DEAD, Machine};
 use crate::budget::{Budget, Interrupt};
 use crate::error::{Error, Result};
 use crate::expr::Expr;
@@ -107,6 +107,37 @@ impl Rule {
 
     fn letters(&self, symbols: impl Iterator<Item = Symbol>) -> Vec<Letter> {
         symbols.map(|symbol| Letter { symbol, class: self.alphabet().class_of(symbol) }).collect()
+    }
+
+    /// Whether some part of the rule matches this symbol.
+    pub(crate) fn uses(&self, symbol: Symbol) -> bool {
+        let class = self.alphabet().class_of(symbol);
+        self.automaton.lowered.sets.iter().any(|set| set.binary_search(&class).is_ok())
+    }
+
+    /// Whether the letters are a match, without the cost of saying why not.
+    #[inline]
+    pub(crate) fn accepts(&self, letters: &[Letter]) -> Result<bool> {
+        let Some(table) = self.automaton.table() else {
+            return Ok(self.symbols(letters.iter().map(|letter| letter.symbol)).validate()?.is_none());
+        };
+        let (read, state) = table.run(letters.iter().map(|letter| letter.class));
+        Ok(read == letters.len() && table.accepts(state))
+    }
+
+    /// At each position, the first of the candidates that can follow those chosen before; else the very first.
+    pub(crate) fn choose(&self, candidates: &[Vec<Symbol>]) -> Vec<Option<Symbol>> {
+        let budget = Budget::new(u64::MAX, &Interrupt::default());
+        let mut machine = self.automaton.machine(&budget);
+        let mut state = machine.start();
+        let choose = |options: &Vec<Symbol>| {
+            let mut steps =
+                options.iter().map(|&symbol| (symbol, machine.step(state, self.alphabet().class_of(symbol))));
+            let Some((symbol, next)) = steps.find(|step| step.1 != DEAD) else { return options.first().copied() };
+            state = machine.keep_only(next);
+            Some(symbol)
+        };
+        candidates.iter().map(choose).collect()
     }
 
     /// The match of least total weight. A symbol without a weight is not used.

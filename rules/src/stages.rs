@@ -4,7 +4,7 @@ use crate::automata::compile::{Compiler, Options};
 use crate::automata::term::{Lowered, SetId};
 use crate::budget::{Budget, Interrupt};
 use crate::error::{Error, Result};
-use crate::expr::Graph;
+use crate::expr::{Expr, Graph, Name};
 use crate::limits;
 use crate::rule::Rule;
 
@@ -55,4 +55,16 @@ pub fn names(rule: &Rule) -> Vec<String> {
 pub fn shortest_matches(rule: &Rule, limit: usize, interrupt: &Interrupt) -> Result<Vec<Vec<Vec<String>>>> {
     let completions = rule.items::<&str>(&[]).interrupted_by(interrupt).complete(limit)?.completions;
     Ok(completions.iter().map(|edits| edits.iter().map(|edit| rule.spell(&edit.one_of)).collect()).collect())
+}
+
+/// A name that can match at two places of the expression after the same input, which XML forbids in a DTD.
+/// The expression's names must be interned.
+pub(crate) fn ambiguous_name(expr: &Expr) -> Option<Name> {
+    let mut mentions = expr.mentions();
+    mentions.sort_unstable_by_key(|name| name.as_ptr());
+    mentions.windows(2).find(|pair| pair[0] == pair[1])?;
+    let lowered = Lowered::new(expr);
+    let budget = Budget::new(limits::COMPILE_STEPS, &Interrupt::default());
+    let class = Compiler::new(&lowered, Options::default(), &budget).ambiguous_class(&lowered.term).ok()??;
+    Some(lowered.alphabet.name(lowered.alphabet.members(class).first()?).into())
 }

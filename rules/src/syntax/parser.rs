@@ -260,9 +260,8 @@ impl<'t> Parser<'_, 't> {
                 Ok(Parsed { has_names: true, ..leaf(Expr::Name(Arc::clone(name))) })
             }
             Kind::Quoted => name_of(&token).map(|name| Parsed { has_names: true, ..leaf(Expr::name(&name)) }),
-            Kind::Regex => {
-                regex::parse(&token).map(|expr| Parsed { has_text: true, size: token.text.len(), ..leaf(expr) })
-            }
+            Kind::Regex => regex::parse_regex(&token.text[1..token.text.len() - 1], token.start + 1)
+                .map(|expr| Parsed { has_text: true, size: token.text.len(), ..leaf(expr) }),
             Kind::Number => Err(Problem::syntax(token.span(), format!("expected a name, found {}", quote(token.text)))
                 .help("a name that starts with a digit needs double quotes")),
             Kind::Macro if self.scope.macros.contains_key(token.text) => Ok(self.scope.macros[token.text].clone()),

@@ -1,6 +1,5 @@
 //! `/regex/` to an expression over characters.
 
-use super::lexer::Token;
 use crate::expr::{Count, Expr};
 use crate::limits;
 use crate::problem::Problem;
@@ -11,19 +10,19 @@ use std::sync::Arc;
 /// A regex may nest this deep, on top of the expression around it.
 const DEPTH: u32 = 100;
 
-pub fn parse(token: &Token) -> Result<Expr, Problem> {
-    let pattern = &token.text[1..token.text.len() - 1];
+/// Parses a pattern that starts at `offset` in its file.
+pub fn parse_regex(pattern: &str, offset: usize) -> Result<Expr, Problem> {
+    let whole = offset..offset + pattern.len();
     let hir = regex_syntax::ParserBuilder::new().nest_limit(DEPTH).build().parse(pattern).map_err(|error| {
-        let within =
-            |span: &regex_syntax::ast::Span| token.start + 1 + span.start.offset..token.start + 1 + span.end.offset;
+        let within = |span: &regex_syntax::ast::Span| offset + span.start.offset..offset + span.end.offset;
         match &error {
             regex_syntax::Error::Parse(error) => Problem::syntax(within(error.span()), error.kind().to_string()),
             regex_syntax::Error::Translate(error) => Problem::syntax(within(error.span()), error.kind().to_string()),
-            _ => Problem::syntax(token.span(), error.to_string()),
+            _ => Problem::syntax(whole.clone(), error.to_string()),
         }
     })?;
     let expr = lower(&hir, true, true).ok_or_else(|| {
-        Problem::syntax(token.span(), "a text rule cannot hold `\\b`, or `^` and `$` away from its ends")
+        Problem::syntax(whole.clone(), "a text rule cannot hold `\\b`, or `^` and `$` away from its ends")
             .help("a rule always matches the whole text, so it needs no anchors")
     })?;
     Ok(Expr::Regex(Arc::new((pattern.into(), expr))))

@@ -108,8 +108,10 @@ proptest! {
     }
 
     #[test]
-    fn extend_offers_what_can_be_completed(Case { text, words } in oracle::case(), word in word()) {
-        prop_assume!(words.iter().any(|full| is_subsequence(&word, full)));
+    fn extend_offers_what_can_be_completed(Case { text, words } in oracle::case(), which: usize, kept: [bool; LONGEST]) {
+        // A part of a match needs no symbol dropped.
+        let Some(full) = words.iter().nth(which % words.len().max(1)) else { return Ok(()) };
+        let word: String = full.chars().zip(kept).filter(|(_, is_kept)| *is_kept).map(|(letter, _)| letter).collect();
         let rule = rule(&text);
         for (at, offers) in input(&rule, &word).extend().unwrap().iter().enumerate() {
             for letter in LETTERS {

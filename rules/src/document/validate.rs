@@ -1,0 +1,339 @@
+//! One pass over the tree in document order: each element checks itself and says what its children are.
+
+use super::attributes::ValueChecker;
+use super::content::{self, Planner, Strategy};
+use super::finding::Findings;
+use super::grammar::{Binding, Standing};
+use super::identity;
+use super::view::View;
+use crate::budget::Interrupt;
+use crate::error::{Error, Result};
+use crate::problem::{Code, Problem};
+use crate::query::Letter;
+use crate::schema::{Content, Dialect, Model, Process, TypeId};
+use crate::text::wording::{alternatives, nearest, quote};
+use crate::xml::entities::Entities;
+use crate::xml::namespaces::{self, XSI};
+use crate::xml::tree::{Attribute, Closing, NameId, NodeId};
+use foldhash::HashMap;
+
+pub struct Validation {
+    /// For each node.
+    pub bindings: Vec<Binding>,
+    /// The IDs, in document order.
+    pub ids: Vec<String>,
+    pub findings: Findings,
+}
+
+/// What the prolog adds to the schema.
+pub struct Context<'c> {
+    pub root_name: Option<&'c str>,
+    pub is_standalone: bool,
+    pub entities: &'c Entities,
+    pub strategy: Strategy,
+    pub interrupt: &'c Interrupt,
+}
+
+pub fn validate(view: View, context: &Context) -> Result<Validation> {
+    let xsi = |name| {
+        view.tree
+            .names
+            .get_index_of(&*namespaces::expand(XSI, name))
+            .filter(|_| view.grammar.is_namespaced())
+            .map(|id| id as NameId)
+    };
+    let mut validator = Validator {
+        view,
+        context,
+        bindings: vec![Binding::default(); view.tree.nodes.len()],
+        findings: Findings::default(),
+        values: ValueChecker::new(view, context.entities, context.is_standalone),
+        planner: Planner::new(view, context.interrupt),
+        children: HashMap::default(),
+        letters: Vec::new(),
+        xsi_type: xsi("type"),
+        xsi_nil: xsi("nil"),
+    };
+    if let Some(root) = view.tree.root() {
+        validator.bind_root(root);
+        for node in root..view.tree.nodes[root].next as NodeId {
+            if validator.bindings[node].standing != Standing::Skipped && view.tree.is_element(node) {
+                context.interrupt.check()?;
+                validator.element(node)?;
+            }
+        }
+    }
+    let Validator { bindings, mut findings, values, .. } = validator;
+    let ids = values.finish(&mut findings);
+    identity::check(view, &bindings, &mut findings, context.interrupt)?;
+    Ok(Validation { bindings, ids, findings })
+}
+
+struct Validator<'v> {
+    view: View<'v>,
+    context: &'v Context<'v>,
+    bindings: Vec<Binding>,
+    findings: Findings,
+    values: ValueChecker<'v>,
+    planner: Planner<'v>,
+    /// For a parent's type and a child's name, so that a name is looked up once and not once for each element.
+    children: HashMap<(TypeId, NameId), (Letter, Binding)>,
+    letters: Vec<Letter>,
+    xsi_type: Option<NameId>,
+    xsi_nil: Option<NameId>,
+}
+
+impl<'v> Validator<'v> {
+    fn report(&mut self, node: NodeId, code: Code, message: String) {
+        self.findings.report(self.view.tree, node, Problem::error(code, self.view.tree.name_span(node), message));
+    }
+
+    fn bind_root(&mut self, root: NodeId) {
+        let (tree, grammar) = (self.view.tree, self.view.grammar);
+        self.bindings[root] = grammar.global(tree.key(root), Process::Strict);
+        if let Some(expected) = self.context.root_name.filter(|&name| name != tree.name(root)) {
+            self.report(
+                root,
+                Code::Unexpected,
+                format!("the DOCTYPE says that the root is {}, not {}", quote(expected), quote(tree.name(root))),
+            );
+            self.bindings[root].standing = Standing::Checked;
+        }
+    }
+
+    fn attribute(&self, node: NodeId, key: Option<NameId>) -> Option<&'v Attribute> {
+        let key = key?;
+        self.view.tree.attributes_of(node).iter().find(|attribute| attribute.key == key)
+    }
+
+    fn element(&mut self, node: NodeId) -> Result<()> {
+        let (tree, schema) = (self.view.tree, &*self.view.grammar.schema);
+        if let Some(attribute) = self.attribute(node, self.xsi_type) {
+            self.retype(node, attribute);
+        }
+        let binding = self.bindings[node];
+        if tree.nodes[node].closing == Closing::Unfinished {
+            return Ok(());
+        } else if binding.standing == Standing::Undeclared {
+            self.undeclared(node);
+        }
+        let declaration = binding.element.map(|element| &schema.elements[element]);
+        if declaration.is_some_and(|element| element.is_abstract) {
+            self.report(
+                node,
+                Code::Unexpected,
+                format!("{} is abstract, so it cannot be used itself", self.view.mention(node)),
+            );
+        } else if binding.ty.is_some_and(|ty| schema.types[ty].is_abstract)
+            && self.attribute(node, self.xsi_type).is_none()
+        {
+            self.report(
+                node,
+                Code::Attribute,
+                format!("the type of {} is abstract, so it needs an `xsi:type`", self.view.mention(node)),
+            );
+        }
+        if let Some(ty) = binding.ty {
+            self.values.attributes(node, ty, &mut self.findings);
+        }
+        if self.is_nil(node) {
+            return Ok(());
+        }
+        let is_valid = match binding.ty.map(|ty| (ty, &schema.types[ty].content)) {
+            Some((ty, Content::Children(model))) => self.bind_and_run(node, ty, model),
+            content => {
+                tree.elements(node)
+                    .for_each(|child| self.bindings[child] = self.view.grammar.bind(None, tree.key(child)));
+                Ok(match content {
+                    Some((_, Content::Empty)) => self.is_empty(node),
+                    Some(_) => tree.elements(node).next().is_none(),
+                    None => true,
+                })
+            }
+        };
+        // What follows an unclosed element was probably not meant to be inside it.
+        if std::iter::once(node).chain(tree.children(node)).all(|node| tree.nodes[node].closing != Closing::Unclosed) {
+            let outcome = is_valid.and_then(|is_valid| self.content(node, is_valid));
+            match outcome {
+                Ok(()) | Err(Error::Interrupted) => return outcome,
+                Err(error) => self.report(
+                    node,
+                    Code::Limit,
+                    format!("the content of {} could not be checked: {error}", self.view.mention(node)),
+                ),
+            }
+        }
+        Ok(())
+    }
+
+    /// Checks what an element holds, given whether its children are what its own type allows.
+    fn content(&mut self, node: NodeId, is_valid: bool) -> Result<()> {
+        let (View { tree, grammar, .. }, binding) = (self.view, self.bindings[node]);
+        let broken: Vec<_> = grammar
+            .house_rules(tree.key(node))
+            .filter(|house| !content::keeps(self.view, node, house.content))
+            .collect();
+        if (!is_valid || !broken.is_empty()) && !self.findings.is_full() {
+            let steps = content::explain(
+                &self.planner,
+                node,
+                binding.ty,
+                self.context.strategy,
+                is_valid,
+                &broken,
+                &mut self.findings,
+            )?;
+            for (child, meant) in steps {
+                // It has been reported as a child, and is checked as what it was meant to be.
+                let rebound = meant.map_or(self.bindings[child], |name| grammar.bind(binding.ty, &name));
+                self.bindings[child] = Binding { standing: Standing::Checked, ..rebound };
+            }
+        }
+        let Some(ty) = binding.ty.map(|ty| &grammar.schema.types[ty]) else { return Ok(()) };
+        if is_valid {
+            self.values.content(
+                node,
+                binding.element.map(|element| &grammar.schema.elements[element].preset),
+                ty,
+                &mut self.findings,
+            );
+        }
+        let is_element_content = || grammar.model(binding.ty).is_some_and(|model| !model.holds_text());
+        if self.context.is_standalone && ty.is_declared_outside && tree.nodes[node].has_space && is_element_content() {
+            let message = format!(
+                "a standalone document cannot have white space in {}, whose content is declared outside it",
+                self.view.mention(node)
+            );
+            self.report(node, Code::Unexpected, message);
+        }
+        Ok(())
+    }
+
+    /// Whether there are no children. White space and comments are no children, but they may be a fault too.
+    fn is_empty(&mut self, node: NodeId) -> bool {
+        let (own, has_children) = (&self.view.tree.nodes[node], self.view.children(node).next().is_some());
+        let has_filler = match self.view.grammar.schema.dialect {
+            Dialect::Dtd => own.has_content,
+            _ => own.has_space || own.value.extent.start < own.value.extent.end,
+        };
+        if has_filler && !has_children && own.closing == Closing::EndTag {
+            let message = format!("{} must be empty, without even white space", self.view.mention(node));
+            let span = if own.content.start < own.content.end { own.content.span() } else { own.whole.span() };
+            let replacement = self.view.text[span.clone()].trim().is_empty().then(|| "".into());
+            self.findings.report(
+                self.view.tree,
+                node,
+                Problem { replacement, ..Problem::error(Code::Unexpected, span, message) },
+            );
+        }
+        !has_children
+    }
+
+    fn bind_and_run(&mut self, node: NodeId, ty: TypeId, model: &Model) -> Result<bool> {
+        let (view, rule) = (self.view, &**model.rule());
+        self.letters.clear();
+        for child in view.tree.children(node) {
+            let (letter, binding) = *self.children.entry((ty, view.tree.nodes[child].key)).or_insert_with(|| {
+                let symbol = view.grammar.symbol(rule, view.key(child));
+                (
+                    Letter { symbol, class: rule.alphabet().class_of(symbol) },
+                    view.grammar.bind(Some(ty), view.key(child)),
+                )
+            });
+            self.bindings[child] = binding;
+            if view.counts(child) {
+                self.letters.push(letter);
+            }
+        }
+        if let Some(numbered) = model.numbered_rule() {
+            let elements: Vec<_> = view.children(node).filter(|&child| view.tree.is_element(child)).collect();
+            let symbols = |&child: &NodeId| {
+                view.grammar
+                    .particles(model, view.key(child))
+                    .map(|at| numbered.alphabet().symbol_of(&at.to_string()))
+                    .collect()
+            };
+            for (&child, symbol) in
+                elements.iter().zip(numbered.choose(&elements.iter().map(symbols).collect::<Vec<_>>()))
+            {
+                let particle = symbol
+                    .and_then(|symbol| model.particles.get(numbered.alphabet().name(symbol).parse::<usize>().ok()?));
+                self.bindings[child] = view.grammar.bind_particle(particle, view.key(child));
+            }
+        }
+        rule.accepts(&self.letters)
+    }
+
+    fn undeclared(&mut self, node: NodeId) {
+        let (tree, schema) = (self.view.tree, &*self.view.grammar.schema);
+        let (namespace, local) = namespaces::split(tree.key(node));
+        let declared =
+            || schema.global_elements.keys().map(|name| namespaces::split(name)).filter(|_| self.findings.are_few());
+        let mut problem = Problem::error(
+            Code::Unexpected,
+            tree.name_span(node),
+            format!("the element {} is not declared", self.view.mention(node)),
+        );
+        problem = match declared().find(|name| name.1 == local) {
+            Some((other, _)) => problem.help(content::namespace_advice(other)),
+            // The end tag would have to change too, so this is only advice.
+            None => Problem {
+                replacement: None,
+                ..problem.suggest(nearest(local, declared().filter(|name| name.0 == namespace).map(|name| name.1)))
+            },
+        };
+        self.findings.report(tree, node, problem);
+    }
+
+    /// Follows `xsi:type`.
+    fn retype(&mut self, node: NodeId, attribute: &Attribute) {
+        let (view, schema, binding) = (self.view, &*self.view.grammar.schema, self.bindings[node]);
+        let written = view.tree.read(view.text, attribute.value).trim();
+        let is_allowed = |ty: TypeId| binding.element.is_none_or(|element| schema.may_retype(element, ty));
+        let message = match view.scope(node).resolve(written).and_then(|name| schema.named_types.get(&*name)) {
+            Some(&ty) if is_allowed(ty) && !schema.types[ty].is_abstract => {
+                self.bindings[node] = Binding { ty: Some(ty), standing: Standing::Checked, ..binding };
+                return;
+            }
+            Some(&ty) if is_allowed(ty) => format!("the type {} is abstract", quote(written)),
+            Some(_) => format!("{} cannot stand for the type of {}", quote(written), view.mention(node)),
+            None => format!("there is no type {}", quote(written)),
+        };
+        let usable = binding
+            .element
+            .filter(|_| self.findings.are_few())
+            .into_iter()
+            .flat_map(|element| schema.types_for(element));
+        let usable: Vec<_> = usable.map(|name| view.spell(node, name, false)).collect();
+        let mut problem = Problem::error(Code::Attribute, attribute.quoted.unwrap_or(attribute.whole).span(), message);
+        problem.help = (!usable.is_empty()).then(|| format!("it can be {}", alternatives(&usable)));
+        self.findings.report(view.tree, node, problem);
+        // Its content was written for another type, so checking it would only repeat this.
+        self.bindings[node] = Binding { ty: None, standing: Standing::Checked, ..binding };
+    }
+
+    /// Follows `xsi:nil`. True if the element's content needs no more checking.
+    fn is_nil(&mut self, node: NodeId) -> bool {
+        let (view, binding) = (self.view, self.bindings[node]);
+        let Some((attribute, element)) = self.attribute(node, self.xsi_nil).zip(binding.element) else { return false };
+        let (element, own, name) = (&view.grammar.schema.elements[element], &view.tree.nodes[node], view.mention(node));
+        let written = view.tree.read(view.text, attribute.value).trim();
+        let is_nil = matches!(written, "true" | "1");
+        let fault = match written {
+            _ if !element.is_nillable => format!("{name} is not nillable, so it cannot have `xsi:nil`"),
+            "false" | "0" => return false,
+            _ if !is_nil => format!("expected `true` or `false` for `xsi:nil`, found {}", quote(written)),
+            _ if own.has_space || view.tree.children(node).next().is_some() => {
+                format!("{name} is nil, so it must be empty")
+            }
+            _ if element.preset.fixed().is_some() => format!("{name} has a fixed value, so it cannot be nil"),
+            _ => return true,
+        };
+        self.findings.report(
+            view.tree,
+            node,
+            Problem::error(Code::Attribute, view.tree.attribute_name_span(attribute), fault),
+        );
+        is_nil
+    }
+}

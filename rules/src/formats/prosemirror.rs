@@ -1,0 +1,139 @@
+//! ProseMirror schemas as JSON: each node type's `content` expression is a rule over its children's types.
+
+use super::{Format, json};
+use crate::definition::{Definition, Definitions};
+use crate::expr::{Expr, Name};
+use crate::limits;
+use crate::problem::{Code, Problem};
+use crate::resolve::Resolver;
+use crate::syntax;
+use crate::text::source::Source;
+use crate::text::wording::{nearest, quote};
+use indexmap::IndexMap;
+use serde::Deserialize;
+use serde_json::Value;
+use std::sync::Arc;
+
+pub struct ProseMirror;
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct NodeSpec {
+    content: Option<String>,
+    group: Option<String>,
+    attrs: Option<IndexMap<String, Value>>,
+}
+
+impl NodeSpec {
+    /// An editor cannot create such a node without asking for a value.
+    fn needs_attributes(&self) -> bool {
+        self.attrs.iter().flat_map(IndexMap::values).any(|attribute| attribute.get("default").is_none())
+    }
+}
+
+/// The name and spec of each node. `JSON.stringify(schema.spec)` gives them as one flat list of both.
+fn nodes(file: &Value) -> Option<Vec<(&str, &Value)>> {
+    let nodes = file.get("nodes")?;
+    match nodes.get("content").and_then(Value::as_array) {
+        Some(flat) => flat.chunks(2).map(|pair| Some((pair[0].as_str()?, pair.get(1)?))).collect(),
+        None => Some(nodes.as_object()?.iter().map(|(name, spec)| (&**name, spec)).collect()),
+    }
+}
+
+impl Format for ProseMirror {
+    fn extension(&self) -> &'static str {
+        "json"
+    }
+
+    fn recognizes(&self, text: &str) -> bool {
+        let has_content = |nodes: Vec<(&str, &Value)>| nodes.iter().any(|(_, spec)| spec.get("content").is_some());
+        json::is_object(text, &["nodes", "content"], |file| nodes(file).is_some_and(has_content))
+    }
+
+    fn rules(&self, source: &Arc<Source>, _: &Resolver) -> Definitions {
+        let file: Value = match json::parse(source) {
+            Ok(file) => file,
+            Err(problem) => return Definitions::broken(problem),
+        };
+        let nodes = nodes(&file).unwrap_or_default();
+        let specs: Specs = nodes
+            .iter()
+            .map(|&(name, spec)| (name, NodeSpec::deserialize(spec).map_err(|error| error.to_string())))
+            .collect();
+        let (mut definitions, mut from) = (Definitions::default(), 0);
+        for (name, spec) in &specs {
+            let span = json::find(source, from, name);
+            from = span.end;
+            let content = spec.as_ref().map(|spec| spec.content.as_deref().unwrap_or_default()).map_err(String::clone);
+            let expr = content.clone().and_then(|content| expression(content, &specs));
+            if let Err(message) = &expr {
+                let place = content.map_or(span.clone(), |content| json::find(source, from, content));
+                definitions.problems.push(Problem::error(
+                    Code::Schema,
+                    place,
+                    format!("in {}: {message}", quote(name)),
+                ));
+            }
+            definitions.rules.push(Definition::new(*name, span, expr.ok()));
+        }
+        definitions
+    }
+}
+
+type Specs<'f> = IndexMap<&'f str, Result<NodeSpec, String>>;
+
+/// ProseMirror's syntax is a part of ours, once its names are quoted: they may start with a digit.
+fn expression(content: &str, specs: &Specs) -> Result<Expr, String> {
+    let is_word = |c: char| c.is_alphanumeric() || c == '_';
+    let (mut translated, mut is_in_count, mut rest) = (String::new(), false, content.trim());
+    while let Some(first) = rest.chars().next() {
+        let length = if is_word(first) { rest.find(|c| !is_word(c)).unwrap_or(rest.len()) } else { first.len_utf8() };
+        is_in_count = (is_in_count || first == '{') && first != '}';
+        match &rest[..length] {
+            word if is_word(first) && !is_in_count => translated += &format!("\"{word}\""),
+            other if is_in_count || first.is_whitespace() || "()|*+?}".contains(first) => translated += other,
+            other => return Err(format!("unexpected {} in the content expression", quote(other))),
+        }
+        rest = &rest[length..];
+    }
+    if translated.is_empty() {
+        return Ok(Expr::empty());
+    }
+    let expr = syntax::parse_expression(&translated).map_err(|problems| problems[0].message.clone())?;
+    let mut size = 0;
+    for name in expr.mentions() {
+        size += match members(name, specs).len() {
+            0 => {
+                let groups = specs
+                    .values()
+                    .flatten()
+                    .flat_map(|spec| spec.group.iter().flat_map(|groups| groups.split_whitespace()));
+                let hint = nearest(name, specs.keys().copied().chain(groups))
+                    .map(|near| format!("; did you mean {}?", quote(near)));
+                return Err(format!("there is no node type or group {}{}", quote(name), hint.unwrap_or_default()));
+            }
+            members => members,
+        };
+        if size > limits::EXPRESSION_SIZE {
+            return Err(format!("expanded, this passes the limit of {} names", limits::EXPRESSION_SIZE));
+        }
+    }
+    Ok(expr.substitute(&|name| Expr::join(Expr::Choice, members(name, specs))))
+}
+
+/// The node type of this name, or else the members of the group: first those that an editor can create
+/// unaided, since answers list names in the order of mention.
+fn members(name: &Name, specs: &Specs) -> Vec<Expr> {
+    if specs.contains_key(&**name) {
+        return vec![Expr::Name(name.clone())];
+    }
+    let is_member = |spec: &NodeSpec| {
+        spec.group.as_ref().is_some_and(|groups| groups.split_whitespace().any(|group| *group == **name))
+    };
+    let mut members: Vec<_> = specs
+        .iter()
+        .filter_map(|(name, spec)| Some((name, spec.as_ref().ok().filter(|spec| is_member(spec))?)))
+        .collect();
+    members.sort_by_key(|(_, spec)| spec.needs_attributes());
+    members.into_iter().map(|(name, _)| Expr::name(name)).collect()
+}

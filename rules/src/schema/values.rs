@@ -1,0 +1,53 @@
+//! What an attribute, or an element without children, may hold.
+
+use crate::rule::Rule;
+use crate::text::wording::quote;
+use crate::xml::namespaces::Scope;
+use std::borrow::Cow;
+
+/// What a value means to the rest of the document.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Role {
+    Plain,
+    Id,
+    /// One or more IDs.
+    IdRefs,
+    /// One or more names of unparsed entities.
+    Entities,
+}
+
+/// A set of strings. Each schema format brings its own kinds.
+pub trait ValueType: std::any::Any + std::fmt::Debug + Send + Sync {
+    /// `scope` resolves the prefixes in a value that is a qualified name.
+    fn accepts(&self, text: &str, scope: Scope) -> bool;
+
+    /// What a value should look like, worded to follow "expected".
+    fn describe(&self) -> String;
+
+    /// Equal for two texts that mean the same value.
+    fn canonical<'t>(&self, text: &'t str, _scope: Scope) -> Cow<'t, str> {
+        text.into()
+    }
+
+    /// All the values, if they are listed.
+    fn choices(&self) -> Vec<&str> {
+        Vec::new()
+    }
+
+    fn role(&self) -> Role {
+        Role::Plain
+    }
+}
+
+#[derive(Debug)]
+pub struct TextRule(pub Rule);
+
+impl ValueType for TextRule {
+    fn accepts(&self, text: &str, _scope: Scope) -> bool {
+        self.0.text(text).and_then(|input| input.validate()) == Ok(None)
+    }
+
+    fn describe(&self) -> String {
+        format!("text that matches {}", quote(&self.0.expr().to_string()))
+    }
+}
