@@ -1,0 +1,170 @@
+//! Finds the daemon, and starts it if need be.
+
+use crate::client::Client;
+use crate::connection::Connection;
+use crate::error::{Error, Result};
+use crate::types::documents::absolute;
+use crate::{platform, wire};
+use interprocess::local_socket::Stream;
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+type Opener = Arc<dyn Fn() -> std::io::Result<Stream> + Send + Sync>;
+
+/// Says which daemon a [`Client`] talks to. There is one for each user and rules directory.
+#[derive(Clone)]
+pub struct Builder {
+    rules: Option<PathBuf>,
+    near: Option<PathBuf>,
+    socket: Option<PathBuf>,
+    program: Option<PathBuf>,
+    may_start: bool,
+    pub(crate) timeout: Option<Duration>,
+    opener: Option<Opener>,
+}
+
+impl Default for Builder {
+    fn default() -> Self {
+        Self {
+            rules: None,
+            near: None,
+            socket: None,
+            program: None,
+            may_start: true,
+            timeout: Some(Duration::from_secs(30)),
+            opener: None,
+        }
+    }
+}
+
+impl std::fmt::Debug for Builder {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Builder").field("rules", &self.rules).field("socket", &self.socket).finish_non_exhaustive()
+    }
+}
+
+impl Builder {
+    /// The rules directory. Otherwise it is `$LACUNA_RULES`, or the nearest `.lacuna/`.
+    pub fn rules(self, directory: impl AsRef<Path>) -> Self {
+        Self { rules: Some(absolute(directory.as_ref())), ..self }
+    }
+
+    /// Looks for `.lacuna/` at and above this path, rather than the working directory.
+    pub fn near(self, path: impl AsRef<Path>) -> Self {
+        Self { near: Some(absolute(path.as_ref())), ..self }
+    }
+
+    /// The daemon's socket. Without [`rules`](Self::rules), the client talks to whichever daemon is there and
+    /// starts none.
+    pub fn socket(self, path: impl AsRef<Path>) -> Self {
+        Self { socket: Some(absolute(path.as_ref())), ..self }
+    }
+
+    /// The `lacuna` binary. Otherwise it is `$LACUNA_PROGRAM`, or found on the `PATH`.
+    pub fn program(self, path: impl Into<PathBuf>) -> Self {
+        Self { program: Some(path.into()), ..self }
+    }
+
+    /// Whether to start the daemon if it is not running. The default is true.
+    pub fn start_daemon(self, may_start: bool) -> Self {
+        Self { may_start, ..self }
+    }
+
+    /// How long to wait for an answer, or `None` for ever. The default is 30 seconds.
+    pub fn timeout(self, timeout: Option<Duration>) -> Self {
+        Self { timeout: timeout.map(|timeout| timeout.max(Duration::from_millis(1))), ..self }
+    }
+
+    /// Talks to a service in this process.
+    #[doc(hidden)]
+    pub fn through(self, opener: impl Fn() -> std::io::Result<Stream> + Send + Sync + 'static) -> Self {
+        Self { opener: Some(Arc::new(opener)), ..self }
+    }
+
+    /// The rules directory that these settings mean, with links resolved so that one directory has one daemon.
+    pub fn rules_directory(&self) -> Option<PathBuf> {
+        let named =
+            || std::env::var_os("LACUNA_RULES").filter(|value| !value.is_empty()).map(|value| absolute(value.as_ref()));
+        let start = || self.near.clone().or_else(|| std::env::current_dir().ok());
+        let nearest = || start()?.ancestors().map(|folder| folder.join(".lacuna")).find(|folder| folder.is_dir());
+        let directory = self.rules.clone().or_else(named).or_else(nearest)?;
+        // The directory may be gone for a moment, and must keep its daemon meanwhile.
+        let resolve = |part: &Path| {
+            Some(
+                part.canonicalize().ok()?.components().chain(directory.strip_prefix(part).ok()?.components()).collect(),
+            )
+        };
+        directory.ancestors().find_map(resolve)
+    }
+
+    /// The socket that these settings mean.
+    pub fn socket_path(&self) -> PathBuf {
+        self.socket.clone().unwrap_or_else(|| platform::default_socket(self.rules_directory().as_deref()))
+    }
+
+    /// Connects, starting the daemon if need be.
+    pub fn connect(self) -> Result<Client> {
+        // Settled now, so that a later change of directory does not change the daemon.
+        let may_start = self.may_start && (self.socket.is_none() || self.rules.is_some());
+        let settled = Self { rules: self.rules_directory(), socket: Some(self.socket_path()), may_start, ..self };
+        Ok(Client::new(settled.open(wire::VERSION)?, settled))
+    }
+
+    /// Ends the daemon, whatever its version, and waits until it has gone. False if none was running.
+    pub fn stop(self) -> Result<bool> {
+        match self.start_daemon(false).open(0) {
+            Ok(connection) => connection.stop().map(|()| true),
+            Err(Error::NotRunning(_)) => Ok(false),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// A new connection to a daemon that speaks at least `version`.
+    pub(crate) fn open(&self, version: u16) -> Result<Connection> {
+        if let Some(opener) = &self.opener {
+            return Connection::greet(opener()?, self.timeout, version);
+        }
+        let socket = self.socket_path();
+        let attempt = || platform::connect(&socket).and_then(|stream| Connection::greet(stream, self.timeout, version));
+        match attempt() {
+            // A daemon that is just leaving takes the connection and then drops it.
+            Err(Error::NotRunning(_) | Error::Io(_)) if self.may_start => self.start(&socket).and_then(|()| attempt()),
+            outcome => outcome,
+        }
+    }
+
+    /// Runs the daemon, and waits for its word that it is ready or why it is not. Losing a race to start it is
+    /// normal: the loser says "ready" too, once the winner listens.
+    fn start(&self, socket: &Path) -> Result<()> {
+        let program = self
+            .program
+            .clone()
+            .or_else(|| std::env::var_os("LACUNA_PROGRAM").map(PathBuf::from))
+            .unwrap_or("lacuna".into());
+        let mut command =
+            Command::new(if program.components().count() > 1 { absolute(&program) } else { program.clone() });
+        command.args(["serve", "--on-demand", "--socket"]).arg(socket).env_remove("LACUNA_RULES");
+        command.args(self.rules.iter().flat_map(|rules| ["--rules".as_ref(), rules.as_os_str()]));
+        platform::detach(command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null()));
+        let mut daemon = command
+            .spawn()
+            .map_err(|error| Error::Start(format!("{}: {error}; is Lacuna installed?", program.display())))?;
+        let (sender, report) = mpsc::channel();
+        // The thread stays to reap the daemon, which would otherwise linger in a long-lived editor.
+        std::thread::spawn(move || {
+            let line = daemon.stdout.take().and_then(|output| BufReader::new(output).lines().next()?.ok());
+            let _ = sender.send(line);
+            daemon.wait()
+        });
+        match report.recv_timeout(self.timeout.unwrap_or(Duration::MAX).max(Duration::from_secs(15))) {
+            Ok(Some(line)) if line == wire::READY => Ok(()),
+            Ok(line) => {
+                Err(Error::Start(line.unwrap_or_else(|| format!("{} ended without a word", program.display()))))
+            }
+            Err(_) => Err(Error::Timeout),
+        }
+    }
+}

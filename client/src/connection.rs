@@ -1,0 +1,117 @@
+//! Frames over one socket.
+
+use crate::error::{Error, Result};
+use crate::wire::{self, Request, Response};
+use interprocess::local_socket::Stream;
+use interprocess::local_socket::traits::Stream as _;
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+/// Ends a client's running request from another thread. The call then fails with
+/// [`RefusalKind::Cancelled`](crate::RefusalKind::Cancelled), unless its answer was already on the way.
+#[derive(Clone, Debug, Default)]
+pub struct Canceller(Arc<Mutex<Option<(Arc<Stream>, u32)>>>);
+
+impl Canceller {
+    /// Does nothing if no request is running.
+    pub fn cancel(&self) {
+        let mut frame = Vec::new();
+        // The lock is held while writing, so that the frame cannot land inside the client's next one.
+        if let Some((stream, id)) = &*self.0.lock().unwrap_or_else(PoisonError::into_inner)
+            && wire::write_frame(*id, &Request::Cancel, &mut frame).is_ok()
+        {
+            let _ = (&**stream).write_all(&frame);
+        }
+    }
+
+    fn watch(&self, request: Option<(Arc<Stream>, u32)>) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = request;
+    }
+}
+
+#[derive(Debug)]
+struct Shared(Arc<Stream>);
+
+impl Read for Shared {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        (&*self.0).read(buffer)
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Connection {
+    reader: BufReader<Shared>,
+    buffer: Vec<u8>,
+    last_id: u32,
+}
+
+impl Connection {
+    pub fn greet(stream: Stream, timeout: Option<Duration>, oldest_version: u16) -> Result<Self> {
+        stream.set_recv_timeout(timeout)?;
+        stream.set_send_timeout(timeout)?;
+        (&stream).write_all(&wire::greeting(wire::VERSION))?;
+        let mut greeting = [0; wire::HEADER];
+        (&stream).read_exact(&mut greeting)?;
+        match wire::greeted_version(&greeting) {
+            None => Err(Error::Protocol("what listens on the socket is not Lacuna".into())),
+            Some(version) if version < oldest_version => Err(Error::Version(version)),
+            Some(_) => Ok(Self {
+                reader: BufReader::new(Shared(Arc::new(stream))),
+                buffer: Vec::new(),
+                last_id: wire::EVENT_ID,
+            }),
+        }
+    }
+
+    pub fn call(&mut self, request: &Request, canceller: &Canceller) -> Result<Response> {
+        self.last_id = self.last_id.checked_add(1).unwrap_or(1);
+        wire::write_frame(self.last_id, request, &mut self.buffer)?;
+        let stream = self.reader.get_ref().0.clone();
+        (&*stream).write_all(&self.buffer)?;
+        canceller.watch(Some((stream, self.last_id)));
+        let received = self.receive();
+        canceller.watch(None);
+        match received? {
+            (id, _) if id != self.last_id => {
+                Err(Error::Protocol(format!("the answer is for request {id}, not {}", self.last_id)))
+            }
+            (_, Response::Refused(refusal)) => Err(refusal.into()),
+            (_, response) => Ok(response),
+        }
+    }
+
+    /// Whether a frame, or the end of the stream, comes within `patience`.
+    pub fn wait(&mut self, patience: Option<Duration>, usual: Option<Duration>) -> Result<bool> {
+        self.reader.get_ref().0.set_recv_timeout(patience.map(|patience| patience.max(Duration::from_micros(1))))?;
+        let outcome = loop {
+            match self.reader.fill_buf().map(drop) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                outcome => break outcome.map_err(Error::from),
+            }
+        };
+        self.reader.get_ref().0.set_recv_timeout(usual)?;
+        if matches!(outcome, Err(Error::Timeout)) { Ok(false) } else { outcome.map(|()| true) }
+    }
+
+    pub fn receive(&mut self) -> Result<(u32, Response)> {
+        let mut header = [0; wire::HEADER];
+        self.reader.read_exact(&mut header)?;
+        let (length, id) = wire::read_header(&header);
+        if length > wire::MAX_PAYLOAD {
+            return Err(Error::Protocol(wire::too_large("answer").message));
+        }
+        self.buffer.resize(length, 0);
+        self.reader.read_exact(&mut self.buffer)?;
+        Ok((id, wire::read_payload(&self.buffer).map_err(Error::Protocol)?))
+    }
+
+    pub fn stop(mut self) -> Result<()> {
+        self.call(&Request::Stop, &Canceller::default())?;
+        // The daemon keeps the connection open until its socket is gone.
+        match self.receive() {
+            Err(Error::Timeout) => Err(Error::Timeout),
+            _ => Ok(()),
+        }
+    }
+}

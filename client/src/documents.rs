@@ -1,0 +1,123 @@
+//! The calls about documents.
+
+use crate::client::{Client, unpack};
+use crate::error::{Error, Refusal, RefusalKind, Result};
+use crate::types::documents::*;
+use crate::types::findings::Finding;
+use crate::wire::{Request, Response};
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::PathBuf;
+
+/// A document that a [`Client`] has open.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct DocumentId(u32);
+
+/// The client's own copy of each open document, from which a restarted daemon gets them back.
+#[derive(Debug, Default)]
+pub(crate) struct OpenDocuments {
+    all: BTreeMap<u32, Document>,
+    last_id: u32,
+}
+
+impl OpenDocuments {
+    pub fn reopening(&self) -> impl Iterator<Item = Request> {
+        self.all.iter().map(|(&id, document)| Request::Open(id, document.clone()))
+    }
+}
+
+/// Adds the catalogs in `XML_CATALOG_FILES`. They are the caller's, and the daemon's environment may differ.
+fn with_callers_catalogs(document: Document) -> Document {
+    let listed = std::env::var("XML_CATALOG_FILES").unwrap_or_default();
+    // The list is divided by spaces, but a single path with a space in it is meant as one.
+    let entries: Vec<_> =
+        if PathBuf::from(&listed).is_file() { vec![&*listed] } else { listed.split_whitespace().collect() };
+    entries.into_iter().fold(document, |document, entry| match entry.strip_prefix("file:") {
+        Some(address) => document.catalog(
+            percent_encoding::percent_decode_str(address.trim_start_matches("//localhost"))
+                .decode_utf8_lossy()
+                .replace("///", "/"),
+        ),
+        None => document.catalog(entry),
+    })
+}
+
+impl Client {
+    /// Every fault in a document, in the order of its text. It is valid if none of them is an error.
+    pub fn check(&mut self, document: Document) -> Result<Vec<Finding>> {
+        unpack!(self.call(&Request::Check(with_callers_catalogs(document))), Response::Findings(findings) => findings)
+    }
+
+    /// The edits that mend a document. No file is written.
+    pub fn fix(&mut self, document: Document, mode: FixMode) -> Result<Fix> {
+        unpack!(self.call(&Request::Fix(with_callers_catalogs(document), mode)), Response::Fix(fix) => fix)
+    }
+
+    /// Has the daemon hold a document, which must come [with its text](Document::with_text), until it is closed
+    /// or this client goes.
+    pub fn open(&mut self, document: Document) -> Result<DocumentId> {
+        self.documents.last_id += 1;
+        let (id, document) = (self.documents.last_id, with_callers_catalogs(document));
+        self.call(&Request::Open(id, document.clone()))?;
+        self.documents.all.insert(id, document);
+        Ok(DocumentId(id))
+    }
+
+    /// Changes an open document.
+    pub fn edit(&mut self, id: DocumentId, edit: TextEdit) -> Result<()> {
+        let text = self.documents.all.get_mut(&id.0).and_then(|document| document.text.as_mut());
+        let Some(text) = text.filter(|text| text.get(edit.span.clone()).is_some()) else {
+            return Err(
+                Refusal::new(RefusalKind::BadRequest, "the edit does not fit the text of an open document").into()
+            );
+        };
+        let undo = TextEdit::new(edit.span.start..edit.span.start + edit.text.len(), &text[edit.span.clone()]);
+        text.replace_range(edit.span.clone(), &edit.text);
+        // Without a connection there is nobody to tell: the next call opens the document as it is by then.
+        match self.call_if_connected(&Request::Edit(id.0, vec![edit])) {
+            Err(error @ Error::Refused(_)) => {
+                let text = self.documents.all.get_mut(&id.0).and_then(|document| document.text.as_mut());
+                text.into_iter().for_each(|text| text.replace_range(undo.span.clone(), &undo.text));
+                Err(error)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The text of an open document, with all edits so far.
+    pub fn text(&self, id: DocumentId) -> Option<&str> {
+        self.documents.all.get(&id.0)?.text.as_deref()
+    }
+
+    /// Lets the daemon forget a document.
+    pub fn close(&mut self, id: DocumentId) {
+        self.documents.all.remove(&id.0);
+        // If this fails, the connection has gone, and the document with it.
+        let _ = self.call_if_connected(&Request::Close(id.0));
+    }
+
+    /// Every fault in an open document, under its schema as that is on disk now.
+    pub fn findings(&mut self, id: DocumentId) -> Result<Vec<Finding>> {
+        unpack!(self.call(&Request::Findings(id.0)), Response::Findings(findings) => findings)
+    }
+
+    /// What may be typed at an offset, best first.
+    pub fn suggest(&mut self, id: DocumentId, offset: usize) -> Result<Vec<Suggestion>> {
+        unpack!(self.call(&Request::Suggest(id.0, offset)), Response::Suggestions(suggestions) => suggestions)
+    }
+
+    /// Ways to mend the findings that touch a span, the best for each finding first.
+    pub fn actions(&mut self, id: DocumentId, span: Range<usize>) -> Result<Vec<Action>> {
+        unpack!(self.call(&Request::Actions(id.0, span)), Response::Actions(actions) => actions)
+    }
+
+    /// What the schema says about the name at an offset, and where.
+    pub fn explain(&mut self, id: DocumentId, offset: usize) -> Result<Option<Explanation>> {
+        unpack!(self.call(&Request::Explain(id.0, offset)), Response::Explanation(explanation) => explanation)
+    }
+
+    /// The edits that mend a whole open document. They are not applied.
+    pub fn fix_open(&mut self, id: DocumentId, mode: FixMode) -> Result<Fix> {
+        unpack!(self.call(&Request::FixOpen(id.0, mode)), Response::Fix(fix) => fix)
+    }
+}

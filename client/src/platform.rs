@@ -1,0 +1,94 @@
+//! All that depends on the operating system. It is written for Unix, and tested on Linux only.
+
+use crate::error::{Error, Result};
+use interprocess::local_socket::traits::{Stream as _, StreamCommon as _};
+use interprocess::local_socket::{GenericFilePath, Stream, ToFsName};
+use std::io::{self, ErrorKind};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{DirBuilderExt, MetadataExt};
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+
+/// Some systems allow little more for a socket's path.
+const SOCKET_PATH_BYTES: usize = 100;
+
+pub fn user() -> u32 {
+    rustix::process::geteuid().as_raw()
+}
+
+/// The socket of this user's daemon for a rules directory.
+pub fn default_socket(rules: Option<&Path>) -> PathBuf {
+    // FNV-1a, since the name must be the same in every release.
+    let hash = |path: &Path| {
+        path.as_os_str()
+            .as_bytes()
+            .iter()
+            .fold(0xcbf2_9ce4_8422_2325_u64, |hash, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+    };
+    let name = rules.map_or("starter.sock".into(), |rules| format!("{:016x}.sock", hash(rules)));
+    let runtime =
+        std::env::var_os("XDG_RUNTIME_DIR").map(PathBuf::from).filter(|folder| folder.is_absolute() && is_own(folder));
+    let preferred = runtime
+        .map(|folder| folder.join("lacuna").join(&name))
+        .filter(|path| path.as_os_str().len() < SOCKET_PATH_BYTES);
+    // Not `TMPDIR`, which may differ between an editor and a terminal.
+    preferred.unwrap_or_else(|| format!("/tmp/lacuna-{}/{name}", user()).into())
+}
+
+fn is_own(path: &Path) -> bool {
+    path.metadata().is_ok_and(|metadata| metadata.uid() == user())
+}
+
+/// Refuses a socket that another user owns or could replace.
+pub fn check_socket(socket: &Path) -> Result<()> {
+    let refuse = |path: &Path, why: &str| {
+        Err(Error::Untrusted(format!("refusing to use {}: {why}; choose another with `--socket`", path.display())))
+    };
+    if socket.as_os_str().len() >= SOCKET_PATH_BYTES {
+        return refuse(socket, "a socket's path must be shorter than 100 bytes");
+    } else if socket.symlink_metadata().is_ok_and(|metadata| metadata.uid() != user()) {
+        return refuse(socket, "it belongs to another user");
+    }
+    let folder = socket.parent().unwrap_or(socket);
+    for metadata in [folder.symlink_metadata(), folder.metadata()].into_iter().flatten() {
+        // In a sticky folder such as /tmp, only its owner and a file's own can replace that file.
+        let is_open = metadata.is_dir() && metadata.mode() & 0o002 != 0 && metadata.mode() & 0o1000 == 0;
+        if ![0, user()].contains(&metadata.uid()) {
+            return refuse(folder, "it belongs to another user");
+        } else if is_open {
+            return refuse(folder, "anyone can replace the files in it");
+        }
+    }
+    Ok(())
+}
+
+pub fn create_private_folder(folder: &Path) -> io::Result<()> {
+    std::fs::DirBuilder::new().recursive(true).mode(0o700).create(folder)
+}
+
+pub fn connect(socket: &Path) -> Result<Stream> {
+    check_socket(socket)?;
+    let stream = Stream::connect(socket.to_fs_name::<GenericFilePath>()?).map_err(|error| match error.kind() {
+        ErrorKind::NotFound | ErrorKind::ConnectionRefused => Error::NotRunning(socket.into()),
+        _ => error.into(),
+    })?;
+    // The file could have been swapped since it was checked; the kernel knows who is listening.
+    match stream.peer_creds()?.euid() {
+        Some(peer) if peer != user() => {
+            Err(Error::Untrusted(format!("the daemon at {} belongs to another user", socket.display())))
+        }
+        _ => Ok(stream),
+    }
+}
+
+/// A client's stream, and the other end for a service in the same process.
+pub fn pair() -> io::Result<(Stream, UnixStream)> {
+    let (client, service) = UnixStream::pair()?;
+    Ok((interprocess::os::unix::uds_local_socket::Stream::from(client).into(), service))
+}
+
+/// Keeps the terminal's signals to the caller from reaching a daemon that it starts.
+pub fn detach(command: &mut std::process::Command) {
+    command.process_group(0).current_dir("/");
+}

@@ -1,0 +1,144 @@
+//! The conversation between a client and the daemon. `docs/protocol.md` specifies it.
+//!
+//! Variants may only be appended. The greeting and the frame header stand outside bincode, so that any two
+//! versions can at least tell each other apart and say `Stop`.
+
+use crate::error::{Refusal, RefusalKind};
+use crate::types::bounded;
+use crate::types::{documents::*, findings::*, queries::*, status::*, workbench::*};
+use serde::{Deserialize, Serialize};
+use std::ops::Range;
+
+pub const VERSION: u16 = 1;
+const MAGIC: &[u8; 6] = b"LACUNA";
+/// The length of a greeting, and of a frame's header.
+pub const HEADER: usize = 8;
+pub const MAX_PAYLOAD: usize = 64 << 20;
+/// The id of frames that answer no request.
+pub const EVENT_ID: u32 = 0;
+/// What a daemon that was started on demand prints once it can be reached.
+pub const READY: &str = "ready";
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Request {
+    /// Answered by `Done`; the daemon then closes every connection and exits.
+    Stop,
+    /// Ends the request whose id this frame has, if that is still running. It has no answer of its own.
+    Cancel,
+    Status,
+    List,
+    Query(Query),
+    /// All are answered from one version of the rules.
+    Batch(#[serde(deserialize_with = "bounded::list")] Vec<Query>),
+    /// Answered by `Done`; `Event` frames follow.
+    Subscribe,
+    Check(Document),
+    Fix(Document, FixMode),
+    /// The client chooses the number, which means something on this connection only.
+    Open(u32, Document),
+    /// Each edit applies to the result of the one before.
+    Edit(u32, #[serde(deserialize_with = "bounded::list")] Vec<TextEdit>),
+    Close(u32),
+    Findings(u32),
+    Suggest(u32, usize),
+    Actions(u32, Range<usize>),
+    Explain(u32, usize),
+    FixOpen(u32, FixMode),
+    Inspect(Rule, Construction, Minimizer),
+    Diff(Version, Version),
+    /// Runs the examples of the rules whose names start with this.
+    Test(String),
+    /// Looks at the rules directory now, and is answered when that is done or after so many milliseconds.
+    Refresh(u32),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Response {
+    Done,
+    Refused(Refusal),
+    Status(Status),
+    Rules(Vec<RuleInfo>),
+    Answer(Answer),
+    Answers(Vec<Result<Answer, Refusal>>),
+    Event(Event),
+    Findings(Vec<Finding>),
+    Fix(Fix),
+    Suggestions(Vec<Suggestion>),
+    Actions(Vec<Action>),
+    Explanation(Option<Explanation>),
+    Inspection(Inspection),
+    Changes(Vec<Change>),
+    TestReport(TestReport),
+}
+
+pub fn greeting(version: u16) -> [u8; HEADER] {
+    let mut bytes = [0; HEADER];
+    bytes[..6].copy_from_slice(MAGIC);
+    bytes[6..].copy_from_slice(&version.to_le_bytes());
+    bytes
+}
+
+/// The version in a greeting, if the bytes are one.
+pub fn greeted_version(bytes: &[u8; HEADER]) -> Option<u16> {
+    bytes.starts_with(MAGIC).then(|| u16::from_le_bytes([bytes[6], bytes[7]]))
+}
+
+/// The payload's length and the request's id.
+pub fn read_header(bytes: &[u8; HEADER]) -> (usize, u32) {
+    let [a, b, c, d, e, f, g, h] = *bytes;
+    (u32::from_le_bytes([a, b, c, d]) as usize, u32::from_le_bytes([e, f, g, h]))
+}
+
+pub fn too_large(what: &str) -> Refusal {
+    Refusal::new(RefusalKind::TooLarge, format!("the {what} passes the limit of {} MiB for a frame", MAX_PAYLOAD >> 20))
+}
+
+/// Makes `frame` the frame of one message.
+pub fn write_frame(id: u32, message: &impl Serialize, frame: &mut Vec<u8>) -> Result<(), Refusal> {
+    frame.clear();
+    frame.extend([0; HEADER]);
+    codec::encode(message, frame).map_err(|why| Refusal::new(RefusalKind::BadRequest, why))?;
+    let length = frame.len() - HEADER;
+    if length > MAX_PAYLOAD {
+        return Err(too_large("message"));
+    }
+    frame[..4].copy_from_slice(&(length as u32).to_le_bytes());
+    frame[4..HEADER].copy_from_slice(&id.to_le_bytes());
+    Ok(())
+}
+
+pub fn read_payload<'p, T: Deserialize<'p>>(payload: &'p [u8]) -> Result<T, String> {
+    codec::decode(payload)
+}
+
+/// All that knows of bincode, which is no longer maintained.
+mod codec {
+    use bincode::config::standard;
+    use serde::{Deserialize, Serialize};
+
+    pub fn encode(message: &impl Serialize, bytes: &mut Vec<u8>) -> Result<(), String> {
+        bincode::serde::encode_into_std_write(message, bytes, standard()).map(drop).map_err(|error| error.to_string())
+    }
+
+    /// Without a limit, a forged length makes bincode allocate it. The limit counts decoded widths, up to
+    /// eight bytes for one, and has to be a constant; so it comes in steps, to stay near the payload's size.
+    pub fn decode<'p, T: Deserialize<'p>>(payload: &'p [u8]) -> Result<T, String> {
+        const SMALL: usize = 64 << 10;
+        const MEDIUM: usize = 2 << 20;
+        let decoded = match payload.len() {
+            ..SMALL => bincode::serde::borrow_decode_from_slice(payload, standard().with_limit::<{ 8 * SMALL }>()),
+            SMALL..MEDIUM => {
+                bincode::serde::borrow_decode_from_slice(payload, standard().with_limit::<{ 8 * MEDIUM }>())
+            }
+            _ => {
+                bincode::serde::borrow_decode_from_slice(payload, standard().with_limit::<{ 8 * super::MAX_PAYLOAD }>())
+            }
+        };
+        match decoded {
+            Ok((message, length)) if length == payload.len() => Ok(message),
+            Ok(_) => Err("the frame is longer than its message".into()),
+            Err(bincode::error::DecodeError::OtherString(why)) => Err(why),
+            Err(error) => Err(error.to_string()),
+        }
+    }
+}

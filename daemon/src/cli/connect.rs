@@ -1,0 +1,74 @@
+//! From the options that commands share to a client, and to a document for it.
+
+use super::args::{Common, SchemaOptions};
+use crate::server;
+use crate::store::{self, Watching};
+use anyhow::{Context, Result, bail};
+use lacuna_client::{Builder, Client, Document};
+use std::path::Path;
+use std::time::Duration;
+
+/// A script that saves a rule and asks at once means the new rule. A long compilation is not waited for.
+const FRESHNESS: Duration = Duration::from_millis(100);
+
+impl Common {
+    pub fn settings(&self) -> Builder {
+        // A person can press Ctrl-C, so only `stop` and the language server have a timeout.
+        let mut settings = Client::builder().timeout(None);
+        settings = self.rules.iter().fold(settings, Builder::rules);
+        settings = self.socket.iter().fold(settings, Builder::socket);
+        // After an upgrade this process's own file is gone, and the name on the `PATH` is the better guess.
+        std::env::current_exe().into_iter().filter(|program| program.exists()).fold(settings, Builder::program)
+    }
+
+    /// Settings whose clients reach the service. `is_lasting` says that the command must see changes on disk.
+    pub fn endpoint(&self, near: Option<&Path>, is_lasting: bool) -> Result<Builder> {
+        if let Some(rules) = self.rules.as_ref().filter(|rules| !rules.is_dir() && self.socket.is_none()) {
+            bail!("the rules directory {} does not exist", rules.display());
+        }
+        let settings = near.into_iter().fold(self.settings(), Builder::near);
+        if self.no_daemon {
+            return server::embed(settings, is_lasting.then_some(Watching::Events));
+        }
+        if let (Some(socket), Some(_)) = (&self.socket, &self.rules) {
+            let served = settings.clone().connect()?.status()?.directory;
+            if served != settings.rules_directory() {
+                bail!(
+                    "the daemon at {} serves other rules: {}",
+                    socket.display(),
+                    served.as_deref().unwrap_or("none".as_ref()).display()
+                );
+            }
+        }
+        Ok(settings)
+    }
+
+    /// A client for one question about the rules as they are on disk now.
+    pub fn client(&self) -> Result<Client> {
+        let mut client = self.endpoint(None, false)?.connect()?;
+        client.refresh(FRESHNESS)?;
+        Ok(client)
+    }
+}
+
+impl SchemaOptions {
+    pub fn apply(&self, document: Document) -> Document {
+        self.catalog.iter().fold(self.schema.iter().fold(document, Document::schema), Document::catalog)
+    }
+}
+
+/// The name that findings give to standard input. Relative addresses in it start from the working directory.
+pub const STANDARD_INPUT: &str = "<stdin>";
+
+pub fn is_standard_input(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// The bytes of a file, or for `-` of standard input.
+pub fn read(path: &Path) -> Result<Vec<u8>> {
+    let bytes =
+        if is_standard_input(path) { store::read_bounded(std::io::stdin(), 0) } else { store::read_regular_file(path) };
+    bytes.with_context(|| {
+        format!("cannot read {}", if is_standard_input(path) { STANDARD_INPUT.as_ref() } else { path }.display())
+    })
+}

@@ -1,0 +1,57 @@
+//! Findings and errors, for people.
+
+use super::terminal::{BAD, inert, is_active, paint, remark, short_path};
+use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
+use lacuna_client::{Finding, Refusal};
+use lacuna_rules::text::wording::count;
+
+/// As rustc writes them: the line, a caret, and advice.
+pub fn rich(finding: &Finding) -> String {
+    let (place, level) = (&finding.location, if finding.is_error() { Level::ERROR } else { Level::WARNING });
+    let (path, message) = (short_path(&place.file), inert(&finding.message));
+    let (origin, title) = (Origin::path(inert(&path)), level.primary_title(message).id(&finding.code));
+    // Each active character gives way to as many bytes as it had, so that the highlight stays in its place.
+    let excerpt: String = place
+        .excerpt
+        .chars()
+        .map(|c| if is_active(c) && c != '\t' { "?".repeat(c.len_utf8()) } else { c.into() })
+        .collect();
+    let group = match excerpt.get(place.highlight.clone()) {
+        Some(_) if !excerpt.is_empty() => {
+            let snippet = Snippet::source(&excerpt)
+                .line_start(place.line)
+                .annotation(AnnotationKind::Primary.span(place.highlight.clone()));
+            title.element(origin.line(place.line).char_column(place.column)).element(snippet)
+        }
+        _ if place.span.start == 0 => title.element(origin),
+        _ => title.element(origin.line(place.line).char_column(place.column)),
+    };
+    let group = group.elements(finding.help.iter().map(|help| Level::HELP.message(inert(help))));
+    Renderer::styled().term_width(170).render(&[group]) + "\n"
+}
+
+/// As compilers of old write them, which every editor can jump to.
+pub fn short(finding: &Finding) -> String {
+    let (place, warning) = (&finding.location, if finding.is_error() { "" } else { "warning: " });
+    inert(&format!("{}:{}:{}: {warning}{}", short_path(&place.file), place.line, place.column, finding.message)).into()
+}
+
+/// "2 errors and 1 warning".
+pub fn tally(errors: usize, warnings: usize) -> String {
+    match (errors, warnings) {
+        (_, 0) => count(errors, "error"),
+        (0, _) => count(warnings, "warning"),
+        _ => format!("{} and {}", count(errors, "error"), count(warnings, "warning")),
+    }
+}
+
+pub fn refusal_in(error: &anyhow::Error) -> Option<&Refusal> {
+    if let Some(lacuna_client::Error::Refused(refusal)) = error.downcast_ref() { Some(refusal) } else { None }
+}
+
+pub fn print_error(error: &anyhow::Error) -> std::io::Result<()> {
+    match refusal_in(error).filter(|refusal| !refusal.findings.is_empty()) {
+        Some(refusal) => refusal.findings.iter().try_for_each(|finding| remark(rich(finding))),
+        None => remark(format!("{}: {}", paint(BAD, "error"), inert(&super::json::message(error)))),
+    }
+}

@@ -1,0 +1,116 @@
+//! `lacuna fix`.
+
+use super::args::{Common, Fix};
+use super::terminal::{BAD, FAINT, GOOD, inert, paint, remark, short_path};
+use super::{Verdict, check, connect, findings, json};
+use crate::platform;
+use crate::store::{self, wording};
+use anyhow::{Context, Result, bail, ensure};
+use lacuna_client::{Document, FixMode, TextEdit};
+use lacuna_rules::resolve;
+use lacuna_rules::text::encoding;
+use lacuna_rules::text::wording::count;
+use serde_json::json;
+use std::io::{IsTerminal, Write};
+use std::path::Path;
+
+pub fn run(common: &Common, args: &Fix) -> Result<Verdict> {
+    let is_piped = connect::is_standard_input(&args.file);
+    ensure!(!(is_piped && args.write), "standard input cannot be written back; leave out `--write`");
+    let (name, bytes) =
+        (if is_piped { connect::STANDARD_INPUT.as_ref() } else { &*args.file }, connect::read(&args.file)?);
+    let (source, encoding) = resolve::decode(name, &bytes, encoding::decode_xml).map_err(|problem| {
+        let refusal = lacuna_client::Refusal::new(lacuna_client::RefusalKind::Unreadable, &problem.message);
+        lacuna_client::Error::from(refusal.with_findings(vec![wording::finding_in(&problem, name)]))
+    })?;
+    let (mut client, document) =
+        (common.endpoint(None, false)?.connect()?, args.schemas.apply(Document::with_text(name, source.text())));
+    let fix = client.fix(document.clone(), if args.allow_delete { FixMode::AllowDelete } else { FixMode::KeepAll })?;
+    let text = TextEdit::apply_all(source.text(), &fix.edits).context("the daemon's edits do not fit the document")?;
+    let mended = match encoding.encode(&text) {
+        _ if fix.edits.is_empty() => bytes.clone(),
+        _ if encoding.encode(source.text()).as_ref() != Some(&bytes) => {
+            bail!("writing {} back as {} would change other bytes; save it as UTF-8", name.display(), encoding.name())
+        }
+        mended => mended.with_context(|| {
+            format!("the fix needs a character that {} lacks; save the file as UTF-8", encoding.name())
+        })?,
+    };
+    if args.write && mended != bytes {
+        replace(&args.file, &bytes, &mended)
+            .with_context(|| format!("cannot write {}, which is unchanged", name.display()))?;
+    }
+    if common.json {
+        let edits: Vec<_> = fix
+            .edits
+            .iter()
+            .map(|edit| json!({"start": edit.span.start, "end": edit.span.end, "text": edit.text}))
+            .collect();
+        json::print(
+            &json!({"file": short_path(name), "edits": edits, "mended": fix.mended, "remaining": json::findings(&fix.remaining)}),
+        )?;
+        return Ok(check::verdict(&fix.remaining));
+    } else if args.diff && !fix.edits.is_empty() {
+        let found = client.check(document)?;
+        found
+            .iter()
+            .filter(|finding| fix.mended.contains(&finding.message))
+            .map(findings::rich)
+            .try_for_each(remark)?;
+        print_diff(name, source.text(), &text)?;
+    } else if !args.diff {
+        if !args.write {
+            std::io::stdout().write_all(&mended).and_then(|()| std::io::stdout().flush())?;
+        }
+        fix.mended.iter().try_for_each(|what| remark(format!("{}: {}", paint(GOOD, "mended"), inert(what))))?;
+    }
+    fix.remaining.iter().map(findings::rich).try_for_each(remark)?;
+    let left: Vec<_> = fix.remaining.iter().filter(|finding| finding.is_error()).collect();
+    let advice = match () {
+        _ if left.iter().any(|finding| finding.code == "syntax") => {
+            "; nothing is changed until the document is well-formed"
+        }
+        _ if !args.allow_delete && left.iter().any(|finding| matches!(&*finding.code, "unexpected" | "attribute")) => {
+            "; `--allow-delete` lets it delete and rename"
+        }
+        _ => "",
+    };
+    let verb = if args.diff && !args.write { "can be mended" } else { "mended" };
+    remark(format!("{} {verb}, {} left{advice}", count(fix.mended.len(), "fault"), left.len()))?;
+    Ok(check::verdict(&fix.remaining))
+}
+
+/// A unified diff. Into a file or a pipe it is exact, for `patch`.
+fn print_diff(path: &Path, old: &str, new: &str) -> Result<()> {
+    let name = inert(&short_path(path)).into_owned();
+    let diff = similar::TextDiff::configure().timeout(std::time::Duration::from_secs(2)).diff_lines(old, new);
+    let diff = diff.unified_diff().header(&name, &name).to_string();
+    if !std::io::stdout().is_terminal() {
+        return Ok(std::io::stdout().write_all(diff.as_bytes())?);
+    }
+    for line in diff.lines() {
+        let shown = line.split('\t').map(inert).collect::<Vec<_>>().join("\t");
+        super::terminal::say(match line.bytes().next() {
+            Some(b'+') => paint(GOOD, shown),
+            Some(b'-') => paint(BAD, shown),
+            Some(b'@') => paint(FAINT, shown),
+            _ => shown,
+        })?;
+    }
+    Ok(())
+}
+
+/// Writes a new file beside the old and renames it, so that whatever happens one of the two is there whole.
+fn replace(path: &Path, original: &[u8], new: &[u8]) -> Result<()> {
+    let target = path.canonicalize()?;
+    let metadata = target.metadata()?;
+    ensure!(!metadata.permissions().readonly(), "it is read-only");
+    let mut file = tempfile::Builder::new().prefix(".lacuna-").tempfile_in(target.parent().unwrap_or(&target))?;
+    file.write_all(new)?;
+    platform::copy_owner(&metadata, file.as_file());
+    file.as_file().set_permissions(metadata.permissions())?;
+    file.as_file().sync_all()?;
+    ensure!(store::read_regular_file(&target)? == original, "another program has changed it meanwhile");
+    file.persist(&target).map_err(|failure| failure.error)?;
+    Ok(())
+}

@@ -1,0 +1,124 @@
+//! Answers as JSON. These shapes are a promise to programs: keys may be added, and none changed.
+
+use super::findings::refusal_in;
+use super::terminal::short_path;
+use lacuna_client::{Answer, Change, Edit, Error, Finding, Input, Insertion, Op, Relation, Status};
+use serde_json::{Value, json};
+use std::io::{self, Write};
+
+pub fn print(value: &Value) -> io::Result<()> {
+    let mut output = io::stdout().lock();
+    output.write_all(format!("{value}\n").as_bytes())?;
+    output.flush()
+}
+
+fn insertions(all: &[Insertion]) -> Value {
+    all.iter().map(|insertion| json!({"at": insertion.at, "one_of": insertion.one_of})).collect()
+}
+
+pub fn edits(all: &[Edit]) -> Value {
+    let each = all.iter().map(|edit| match edit.op {
+        Op::Delete => json!({"op": "delete", "at": edit.at}),
+        op => json!({"op": if op == Op::Insert { "insert" } else { "replace" }, "at": edit.at, "one_of": edit.one_of}),
+    });
+    each.collect()
+}
+
+/// `has_with` says that one gap was asked for.
+pub fn answer(answer: &Answer, has_with: bool) -> Value {
+    let listed =
+        |all: &[Vec<Insertion>]| all.iter().map(|one| json!({"insertions": insertions(one)})).collect::<Value>();
+    let mut value = match answer {
+        Answer::Validate(found) if found.valid => json!({"valid": true}),
+        Answer::Validate(found) => json!({"valid": false, "at": found.at, "expected": found.expected}),
+        Answer::Complete(found) => {
+            json!({"distance": found.distance, "exhaustive": found.exhaustive, "completions": listed(&found.completions)})
+        }
+        Answer::Extend(found) => {
+            let option = |offer: &lacuna_client::Offer| match has_with {
+                true => json!({"one_of": offer.one_of, "missing": offer.missing, "with": insertions(&offer.with)}),
+                false => json!({"one_of": offer.one_of, "missing": offer.missing}),
+            };
+            json!({"gaps": found.gaps.iter().map(|gap| json!({"at": gap.at, "options": gap.options.iter().map(option).collect::<Value>()})).collect::<Value>()})
+        }
+        Answer::Repair(found) => {
+            json!({"distance": found.distance, "repairs": found.repairs.iter().map(|one| json!({"edits": edits(one)})).collect::<Value>()})
+        }
+        Answer::Useful(found) => json!({"useful": listed(&found.extensions)}),
+        Answer::Search(found) => json!({"matches": found.matches}),
+        Answer::Info(found) => json!({"states": found.states}),
+        _ => json!({}),
+    };
+    if is_stale(answer) {
+        value["stale"] = true.into();
+    }
+    value
+}
+
+pub fn is_stale(answer: &Answer) -> bool {
+    match answer {
+        Answer::Validate(found) => found.stale,
+        Answer::Complete(found) => found.stale,
+        Answer::Extend(found) => found.stale,
+        Answer::Repair(found) => found.stale,
+        Answer::Useful(found) => found.stale,
+        Answer::Search(found) => found.stale,
+        Answer::Info(found) => found.stale,
+        _ => false,
+    }
+}
+
+pub fn findings(all: &[Finding]) -> Value {
+    let each = all.iter().map(|finding| {
+        let (place, severity) = (&finding.location, if finding.is_error() { "error" } else { "warning" });
+        json!({"file": short_path(&place.file), "line": place.line, "column": place.column, "message": finding.message,
+            "severity": severity, "code": finding.code, "help": finding.help, "start": place.span.start, "end": place.span.end})
+    });
+    each.collect()
+}
+
+pub fn status(status: &Status) -> Value {
+    let mut value = json!({"rules": status.rules, "compiled": status.compiled, "problems": findings(&status.problems)});
+    if let Some(log) = &status.log {
+        value["log"] = json!(log);
+    }
+    value
+}
+
+pub fn input(input: &Input) -> Value {
+    match input {
+        Input::Text(text) => json!(text),
+        Input::Names(names) => names.iter().collect(),
+        _ => Value::Null,
+    }
+}
+
+pub fn relation(relation: Relation) -> &'static str {
+    match relation {
+        Relation::Equal => "equal",
+        Relation::Wider => "wider",
+        Relation::Narrower => "narrower",
+        Relation::Neither => "neither",
+        Relation::Added => "added",
+        Relation::Removed => "removed",
+        _ => "unknown",
+    }
+}
+
+pub fn changes(all: &[Change]) -> Value {
+    let each = all.iter().map(|change| {
+        json!({"rule": change.rule, "relation": relation(change.relation), "lost": change.lost.as_ref().map(input), "gained": change.gained.as_ref().map(input)})
+    });
+    each.collect()
+}
+
+/// An error with its causes. The client's errors already name theirs.
+pub fn message(error: &anyhow::Error) -> String {
+    if error.is::<Error>() { error.to_string() } else { format!("{error:#}") }
+}
+
+pub fn error(error: &anyhow::Error) -> Value {
+    let code = refusal_in(error)
+        .map_or(if error.is::<Error>() { "no_daemon" } else { "bad_request" }, |refusal| &refusal.code);
+    json!({"error": {"code": code, "message": message(error)}})
+}

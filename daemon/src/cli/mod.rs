@@ -1,0 +1,93 @@
+//! The command line: a client like any other.
+
+mod args;
+mod batch;
+mod check;
+mod connect;
+mod control;
+mod drawing;
+mod findings;
+mod fix;
+mod json;
+mod query;
+mod terminal;
+mod workbench;
+
+use anyhow::Result;
+use args::{Cli, Command};
+use clap::{CommandFactory, Parser};
+use lacuna_client::Question;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+/// What a command found. A later one is worse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Verdict {
+    Yes = 0,
+    No = 1,
+    Unanswered = 2,
+}
+
+impl From<bool> for Verdict {
+    fn from(is_yes: bool) -> Self {
+        if is_yes { Self::Yes } else { Self::No }
+    }
+}
+
+pub fn run() -> ExitCode {
+    /// What a shell reports for a process that SIGPIPE has ended.
+    const BROKEN_PIPE: u8 = 141;
+    let cli = Cli::parse();
+    let is_json = cli.common.json;
+    match dispatch(cli) {
+        Ok(verdict) => (verdict as u8).into(),
+        Err(error)
+            if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
+        {
+            BROKEN_PIPE.into()
+        }
+        Err(error) => {
+            // If even this cannot be written, the status is all that is left to say it with.
+            let _ = if is_json { json::print(&json::error(&error)) } else { findings::print_error(&error) };
+            (Verdict::Unanswered as u8).into()
+        }
+    }
+}
+
+fn dispatch(Cli { command, common }: Cli) -> Result<Verdict> {
+    match command {
+        Command::Check(args) => check::run(&common, &args),
+        Command::Fix(args) => fix::run(&common, &args),
+        Command::Validate(subject) => query::run(&common, subject, Question::Validate),
+        Command::Complete(args) => query::run(&common, args.subject, Question::Complete(args.limit)),
+        Command::Extend(args) if args.useful => {
+            query::run(&common, args.listing.subject, Question::Useful(args.listing.limit))
+        }
+        Command::Extend(args) => query::run(&common, args.listing.subject, Question::Extend(args.at)),
+        Command::Repair(args) => query::run(&common, args.subject, Question::Repair(args.limit)),
+        Command::Search(subject) => query::run(&common, subject, Question::Search),
+        Command::Batch => batch::run(&common),
+        Command::Inspect(args) => workbench::inspect(&common, args),
+        Command::Diff(args) => workbench::diff(&common, &args),
+        Command::Test(args) => workbench::test(&common, &args),
+        Command::List => control::list(&common),
+        Command::Serve(args) => control::serve(&common, &args),
+        Command::Status => control::status(&common),
+        Command::Stop => control::stop(&common),
+        Command::Lsp(args) => {
+            let connect = |root: Option<&std::path::Path>| common.endpoint(root, true);
+            crate::lsp::run(connect, |document| args.schemas.apply(document)).map(Verdict::from)
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "lacuna", &mut script);
+            Ok(io::stdout().write_all(&script).map(|()| Verdict::Yes)?)
+        }
+        Command::Man { folder: None } => {
+            Ok(clap_mangen::Man::new(Cli::command()).render(&mut io::stdout()).map(|()| Verdict::Yes)?)
+        }
+        Command::Man { folder: Some(folder) } => Ok(std::fs::create_dir_all(&folder)
+            .and_then(|()| clap_mangen::generate_to(Cli::command(), &folder))
+            .map(|()| Verdict::Yes)?),
+    }
+}

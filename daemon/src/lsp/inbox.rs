@@ -1,0 +1,137 @@
+//! Messages from the editor, read ahead so that work which nobody waits for any more holds up nothing.
+
+use lacuna_client::{Canceller, Subscription};
+use lsp_server::{ErrorCode, Message, Request, RequestId};
+use serde_json::Value;
+use std::collections::VecDeque;
+use std::sync::mpsc::{self, Receiver};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+/// Between attempts to reach a daemon that cannot be started.
+const RETRY: Duration = Duration::from_secs(2);
+
+pub enum Incoming {
+    Message(Message),
+    /// A request that is to be answered with this error, unread.
+    Obsolete(RequestId, ErrorCode),
+    ChangeOnDisk,
+    Idle,
+    Closed,
+}
+
+/// Work on a document: a request's, or with no id its diagnostics.
+struct Work {
+    id: Option<RequestId>,
+    uri: Option<String>,
+    is_stale: bool,
+}
+
+fn uri_in(params: &Value) -> Option<&str> {
+    params.pointer("/textDocument/uri")?.as_str()
+}
+
+impl Work {
+    fn for_request(request: &Request) -> Self {
+        Self { id: Some(request.id.clone()), uri: uri_in(&request.params).map(String::from), is_stale: false }
+    }
+
+    /// Why a later message makes this work pointless, if it does. The protocol wants an answer about an older
+    /// text to be given all the same, so a request yields only once a newer one waits behind it.
+    fn yields_to(&mut self, later: &Message) -> Option<ErrorCode> {
+        let is_same_document = |params: &Value| self.uri.is_some() && uri_in(params) == self.uri.as_deref();
+        match later {
+            Message::Notification(later) if later.method == "$/cancelRequest" => (self.id.is_some()
+                && serde_json::from_value(later.params["id"].clone()).ok() == self.id)
+                .then_some(ErrorCode::RequestCanceled),
+            Message::Notification(later) => {
+                self.is_stale |= is_same_document(&later.params)
+                    && matches!(&*later.method, "textDocument/didChange" | "textDocument/didClose");
+                (self.is_stale && self.id.is_none()).then_some(ErrorCode::ContentModified)
+            }
+            // A request about the same document needs the very analysis that its diagnostics are making.
+            Message::Request(later) if self.id.is_none() => {
+                (!is_same_document(&later.params)).then_some(ErrorCode::ServerCancelled)
+            }
+            Message::Request(later) => {
+                (self.is_stale && uri_in(&later.params).is_some()).then_some(ErrorCode::ContentModified)
+            }
+            Message::Response(_) => None,
+        }
+    }
+}
+
+pub struct Inbox {
+    arrivals: Receiver<Incoming>,
+    waiting: VecDeque<Incoming>,
+    running: Arc<Mutex<Option<Work>>>,
+}
+
+impl Inbox {
+    pub fn new(
+        messages: impl Iterator<Item = Message> + Send + 'static,
+        mut subscription: Subscription,
+        canceller: Canceller,
+    ) -> Self {
+        let ((sender, arrivals), running) = (mpsc::channel(), Arc::new(Mutex::new(None::<Work>)));
+        let (changes, watched) = (sender.clone(), running.clone());
+        std::thread::spawn(move || {
+            for message in messages {
+                // The lock keeps the next piece of work from starting, and being cancelled in this one's place.
+                let mut running = watched.lock().unwrap_or_else(PoisonError::into_inner);
+                if running.as_mut().is_some_and(|work| work.yields_to(&message).is_some()) {
+                    canceller.cancel();
+                }
+                let _ = sender.send(Incoming::Message(message));
+            }
+            sender.send(Incoming::Closed).is_ok()
+        });
+        std::thread::spawn(move || {
+            loop {
+                match subscription.wait(None) {
+                    Ok(_) if changes.send(Incoming::ChangeOnDisk).is_err() => return,
+                    Ok(_) => {}
+                    Err(_) => std::thread::sleep(RETRY),
+                }
+            }
+        });
+        Self { arrivals, waiting: VecDeque::new(), running }
+    }
+
+    /// Waits for the next thing to do, unless there is other work.
+    pub fn next(&mut self, has_other_work: bool) -> Incoming {
+        self.waiting.extend(self.arrivals.try_iter());
+        match self.waiting.pop_front() {
+            None if has_other_work => Incoming::Idle,
+            None => self.arrivals.recv().unwrap_or(Incoming::Closed),
+            Some(Incoming::Message(Message::Request(request))) => {
+                let mut work = Work::for_request(&request);
+                let mut later = self
+                    .waiting
+                    .iter()
+                    .filter_map(|later| if let Incoming::Message(message) = later { Some(message) } else { None });
+                match later.find_map(|later| work.yields_to(later)) {
+                    Some(code) => Incoming::Obsolete(request.id, code),
+                    None => Incoming::Message(request.into()),
+                }
+            }
+            Some(other) => other,
+        }
+    }
+
+    pub fn while_answering<T>(&self, request: &Request, answer: impl FnOnce() -> T) -> T {
+        self.run(Work::for_request(request), answer)
+    }
+
+    pub fn while_diagnosing<T>(&self, uri: &str, diagnose: impl FnOnce() -> T) -> T {
+        self.run(Work { id: None, uri: Some(uri.into()), is_stale: false }, diagnose)
+    }
+
+    fn run<T>(&self, work: Work, perform: impl FnOnce() -> T) -> T {
+        let set = |work| *self.running.lock().unwrap_or_else(PoisonError::into_inner) = work;
+        set(Some(work));
+        let result = perform();
+        set(None);
+        result
+    }
+}

@@ -1,0 +1,80 @@
+//! `lacuna lsp`: a bridge from the Language Server Protocol to the client crate. Nothing else knows of LSP.
+//!
+//! Requests go before diagnostics, which are worked out only when no message is waiting.
+
+mod bridge;
+mod inbox;
+mod markup;
+mod positions;
+mod uri;
+
+use anyhow::Result;
+use bridge::{Abilities, Bridge};
+use inbox::{Inbox, Incoming};
+use lacuna_client::{Builder, Document};
+use lsp_server::{Connection, ErrorCode, Message, Response};
+use serde_json::json;
+use std::path::Path;
+use std::time::Duration;
+
+/// Serves until the editor says `exit` or goes. True if it asked for a shutdown first, as it should.
+pub fn run(
+    endpoint: impl FnOnce(Option<&Path>) -> Result<Builder>,
+    prepare: impl Fn(Document) -> Document,
+) -> Result<bool> {
+    let (connection, threads) = Connection::stdio();
+    let (id, params) = connection.initialize_start()?;
+    let root =
+        ["/rootUri", "/workspaceFolders/0/uri"].iter().find_map(|key| uri::to_path(params.pointer(key)?.as_str()?));
+    let started = endpoint(root.as_deref()).and_then(|settings| {
+        let client = settings.timeout(Some(Duration::from_secs(60))).connect()?;
+        Ok((client.subscribe()?, client))
+    });
+    let (subscription, client) = match started {
+        Ok(started) => started,
+        Err(error) => {
+            // The writer thread might not get to it before the process ends.
+            Message::from(Response::new_err(id, ErrorCode::InternalError as i32, error.to_string()))
+                .write(&mut std::io::stdout())?;
+            return Err(error);
+        }
+    };
+    let abilities = Abilities::new(&params["capabilities"]);
+    let result = json!({"capabilities": abilities.capabilities(), "serverInfo": {"name": "lacuna", "version": env!("CARGO_PKG_VERSION")}});
+    let Connection { sender, receiver } = connection;
+    sender.send(Response::new_ok(id, result).into())?;
+
+    let mut inbox = Inbox::new(receiver.into_iter(), subscription, client.canceller());
+    let (mut bridge, mut is_shut_down) = (Bridge::new(client, abilities, &prepare), false);
+    loop {
+        let reply = match inbox.next(bridge.has_stale_diagnostics()) {
+            Incoming::Closed => break,
+            Incoming::Idle => bridge.diagnose(&inbox),
+            Incoming::ChangeOnDisk => {
+                bridge.invalidate_diagnostics();
+                None
+            }
+            Incoming::Obsolete(id, code) => {
+                Some(Response::new_err(id, code as i32, "the answer is no longer needed".into()).into())
+            }
+            Incoming::Message(Message::Notification(notification)) if notification.method == "exit" => break,
+            Incoming::Message(Message::Notification(notification)) => bridge.notice(notification),
+            Incoming::Message(Message::Request(request)) if is_shut_down => Some(
+                Response::new_err(request.id, ErrorCode::InvalidRequest as i32, "the server has been shut down".into())
+                    .into(),
+            ),
+            Incoming::Message(Message::Request(request)) if request.method == "shutdown" => {
+                is_shut_down = true;
+                Some(Response::new_ok(request.id, ()).into())
+            }
+            Incoming::Message(Message::Request(request)) => {
+                Some(inbox.while_answering(&request.clone(), || bridge.answer(request)).into())
+            }
+            Incoming::Message(Message::Response(_)) => None,
+        };
+        reply.map(|reply| sender.send(reply)).transpose()?;
+    }
+    drop(sender);
+    threads.join()?;
+    Ok(is_shut_down)
+}

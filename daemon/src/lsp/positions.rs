@@ -1,0 +1,90 @@
+//! Between the daemon's byte offsets and the editor's lines and columns.
+
+use gen_lsp_types::{Position, Range};
+use lacuna_client::Location;
+use lacuna_rules::text::source::{Span, line_starts};
+use std::cell::Cell;
+
+/// What a column counts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Unit {
+    Utf8,
+    Utf16,
+}
+
+impl Unit {
+    fn length(self, text: &str) -> usize {
+        if self == Self::Utf8 || text.is_ascii() { text.len() } else { text.encode_utf16().count() }
+    }
+
+    /// A place in a file that is not open, of which only the line is at hand.
+    pub fn range_of(self, place: &Location) -> Range {
+        let before = &place.excerpt[..place.highlight.start];
+        let is_whole_line = before.chars().count() + 1 == place.column;
+        let start = Position::new(
+            place.line as u32 - 1,
+            if is_whole_line { self.length(before) } else { place.column - 1 } as u32,
+        );
+        Range::new(
+            start,
+            Position::new(start.line, start.character + self.length(&place.excerpt[place.highlight.clone()]) as u32),
+        )
+    }
+}
+
+pub struct Positions<'t> {
+    pub text: &'t str,
+    unit: Unit,
+    line_starts: Vec<usize>,
+    /// The last offset converted, with its column, so that many findings on one long line cost one pass.
+    last: Cell<(usize, usize)>,
+}
+
+impl<'t> Positions<'t> {
+    pub fn new(text: &'t str, unit: Unit) -> Self {
+        Self { text, unit, line_starts: line_starts(text).collect(), last: Cell::default() }
+    }
+
+    /// A line without its line end.
+    pub fn line(&self, number: u32) -> Span {
+        let start = |number: usize| self.line_starts.get(number).copied().unwrap_or(self.text.len());
+        let line = start(number as usize)..start(number as usize + 1);
+        line.start..line.start + self.text[line].trim_end_matches(['\r', '\n']).len()
+    }
+
+    /// A column past the end of its line means that end, and one inside a character means its start.
+    pub fn offset(&self, position: Position) -> usize {
+        let (line, column) = (self.line(position.line), position.character as usize);
+        let text = &self.text[line.clone()];
+        if self.unit == Unit::Utf8 || text.is_ascii() {
+            return line.start + text.floor_char_boundary(column);
+        }
+        let mut units = 0;
+        let is_past = |(_, c): &(usize, char)| {
+            units += c.len_utf16();
+            units > column
+        };
+        line.start + text.char_indices().find(is_past).map_or(text.len(), |found| found.0)
+    }
+
+    pub fn span(&self, range: Range) -> Span {
+        let (start, end) = (self.offset(range.start), self.offset(range.end));
+        start.min(end)..start.max(end)
+    }
+
+    fn position(&self, offset: usize) -> Position {
+        let offset = self.text.floor_char_boundary(offset);
+        let line = self.line_starts.partition_point(|&start| start <= offset) - 1;
+        let on_line = self.line_starts[line]..self.line_starts.get(line + 1).copied().unwrap_or(usize::MAX);
+        let (from, column) =
+            Some(self.last.get()).filter(|last| on_line.contains(&last.0)).unwrap_or((on_line.start, 0));
+        let between = self.unit.length(&self.text[from.min(offset)..from.max(offset)]);
+        let column = if from <= offset { column + between } else { column - between };
+        self.last.set((offset, column));
+        Position::new(line as u32, column as u32)
+    }
+
+    pub fn range(&self, span: &Span) -> Range {
+        Range::new(self.position(span.start), self.position(span.end))
+    }
+}

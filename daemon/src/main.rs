@@ -1,0 +1,16 @@
+//! The `lacuna` binary: the daemon, the command line, and the language server.
+//!
+//! ```text
+//! cli, lsp --client--> server --> service --> store --> engine
+//! ```
+
+mod cli;
+mod lsp;
+mod platform;
+mod server;
+mod service;
+mod store;
+
+fn main() -> std::process::ExitCode {
+    cli::run()
+}

@@ -1,0 +1,79 @@
+//! The right to listen on a socket. A lock file settles races, and the kernel frees it even after `kill -9`.
+
+use super::beside;
+use crate::platform;
+use anyhow::{Context, Result, bail};
+use interprocess::local_socket::tokio::Listener;
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+/// For another daemon that holds the lock to start listening, or to finish leaving.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+/// Dropping it removes the socket and the lock.
+pub struct Claim {
+    socket: PathBuf,
+    lock: File,
+    socket_identity: Option<(u64, u64)>,
+}
+
+fn identity(path: &Path) -> Option<(u64, u64)> {
+    path.symlink_metadata().ok().map(|metadata| platform::identity(&metadata))
+}
+
+impl Claim {
+    /// `None` if another daemon listens there.
+    pub fn take(socket: &Path) -> Result<Option<Self>> {
+        let (folder, lock_path, started) = (socket.parent().unwrap_or(socket), beside(socket, "lock"), Instant::now());
+        lacuna_client::platform::create_private_folder(folder)
+            .with_context(|| format!("cannot create {}", folder.display()))?;
+        lacuna_client::platform::check_socket(socket)?;
+        if socket.symlink_metadata().is_ok_and(|metadata| !platform::is_socket(&metadata)) {
+            bail!("{} exists and is not a socket", socket.display());
+        }
+        while started.elapsed() < PATIENCE {
+            if lacuna_client::platform::connect(socket).is_ok() {
+                return Ok(None);
+            }
+            let lock =
+                platform::open_private(&lock_path).with_context(|| format!("cannot open {}", lock_path.display()))?;
+            match lock.try_lock().map(|()| Self { socket: socket.into(), lock, socket_identity: None }) {
+                // The daemon before may have removed the file between the opening and the locking.
+                Ok(claim) if claim.has_lock() => return Ok(Some(claim)),
+                Ok(_) | Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(2)),
+                Err(TryLockError::Error(error)) => {
+                    return Err(error).with_context(|| format!("cannot lock {}", lock_path.display()));
+                }
+            }
+        }
+        bail!("another daemon holds {} but does not answer; end that process", lock_path.display())
+    }
+
+    fn has_lock(&self) -> bool {
+        self.lock.metadata().ok().map(|metadata| platform::identity(&metadata))
+            == identity(&beside(&self.socket, "lock"))
+    }
+
+    pub fn listen(mut self) -> std::io::Result<(Listener, Self)> {
+        // With the lock held, a socket here is that of a daemon that was killed.
+        if self.socket.symlink_metadata().is_ok_and(|metadata| platform::is_socket(&metadata)) {
+            fs::remove_file(&self.socket)?;
+        }
+        let listener = platform::listen(&self.socket)?;
+        self.socket_identity = identity(&self.socket);
+        Ok((listener, self))
+    }
+
+    /// Whether the socket is still where clients look for it.
+    pub fn holds(&self) -> bool {
+        self.socket_identity.is_some() && self.socket_identity == identity(&self.socket)
+    }
+}
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        let own = [(self.holds(), self.socket.clone()), (self.has_lock(), beside(&self.socket, "lock"))];
+        own.into_iter().filter(|(is_own, _)| *is_own).for_each(|(_, path)| _ = fs::remove_file(path));
+    }
+}

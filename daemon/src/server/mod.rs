@@ -1,0 +1,128 @@
+//! The service on a socket, or inside a command.
+//!
+//! One thread serves every socket and answers small queries in place. All else goes to a pool of workers, so
+//! a heavy request delays nobody but its own client.
+
+mod claim;
+mod connection;
+mod frames;
+mod log;
+
+use crate::platform;
+use crate::service::Service;
+use crate::store::{self, Store, Watching};
+use anyhow::{Context, Result, bail};
+use claim::Claim;
+use interprocess::local_socket::traits::tokio::Listener as _;
+use lacuna_client::{Builder, wire};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+use tokio::sync::Notify;
+use tokio::task::JoinSet;
+
+const WORKERS: usize = 64;
+/// How often to see whether the daemon is idle, or has lost its socket to a cleaner of temporary files.
+const HOUSEKEEPING: Duration = Duration::from_secs(2);
+
+pub struct Options {
+    pub rules: Option<PathBuf>,
+    pub socket: PathBuf,
+    /// It reports on standard output that it is ready or why not, and logs to a file.
+    pub is_on_demand: bool,
+    pub idle_timeout: Option<Duration>,
+    pub watching: Watching,
+}
+
+fn runtime() -> std::io::Result<tokio::runtime::Runtime> {
+    tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .max_blocking_threads(WORKERS)
+        .thread_stack_size(store::STACK_BYTES)
+        .build()
+}
+
+/// Runs the daemon until it is stopped.
+pub fn serve(options: &Options) -> Result<()> {
+    let runtime = runtime()?;
+    let outcome = runtime.block_on(listen(options));
+    // Workers may be in the middle of answers that nobody waits for.
+    runtime.shutdown_background();
+    outcome.inspect_err(|error| report(options, &format!("{error:#}")))
+}
+
+fn report(options: &Options, line: &str) {
+    if options.is_on_demand {
+        // Whoever started the daemon may have gone already.
+        let _ = writeln!(std::io::stdout(), "{line}");
+    }
+}
+
+async fn listen(options: &Options) -> Result<()> {
+    let (socket, mut termination) = (&options.socket, std::pin::pin!(platform::termination()?));
+    let Some(claim) = Claim::take(socket)? else {
+        if !options.is_on_demand {
+            bail!("a daemon is already running at {}; `lacuna stop` ends it", socket.display());
+        }
+        report(options, wire::READY);
+        return Ok(());
+    };
+    let log_path = options.is_on_demand.then(|| beside(socket, "log"));
+    log::start(log_path.as_deref())?;
+    platform::allow_many_files();
+    let (listener, claim) = claim.listen().with_context(|| format!("cannot listen at {}", socket.display()))?;
+    let store = Arc::new(Store::new(options.rules.clone()));
+    store::watch(store.clone(), options.watching)?;
+    tracing::info!(socket = ?socket, rules = ?options.rules, version = env!("CARGO_PKG_VERSION"), "listening");
+    report(options, wire::READY);
+
+    let (service, stop) = (Arc::new(Service::new(store, log_path)), Arc::new(Notify::new()));
+    let (mut clients, mut last_busy) = (JoinSet::new(), Instant::now());
+    let mut housekeeping = tokio::time::interval(
+        options.idle_timeout.unwrap_or(HOUSEKEEPING).clamp(Duration::from_millis(10), HOUSEKEEPING),
+    );
+    housekeeping.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
+    let reason = loop {
+        tokio::select! {
+            accepted = listener.accept() => match accepted {
+                Ok(stream) if platform::is_from_this_user(&stream) => _ = clients.spawn(connection::serve(stream, service.clone(), stop.clone())),
+                Ok(_) => tracing::warn!("refused a client of another user"),
+                Err(error) => {
+                    tracing::warn!("cannot accept a client: {error}");
+                    tokio::time::sleep(Duration::from_millis(50)).await;
+                }
+            },
+            Some(_) = clients.join_next() => last_busy = Instant::now(),
+            _ = housekeeping.tick() => match options.idle_timeout {
+                _ if !claim.holds() => break "its socket was removed",
+                Some(timeout) if clients.is_empty() && last_busy.elapsed() >= timeout => break "idle",
+                _ => {}
+            },
+            () = stop.notified() => break "asked to",
+            () = &mut termination => break "signalled",
+        }
+    };
+    tracing::info!("stopping: {reason}");
+    // The socket goes before the connections do, so a client that sees its own close can start a new daemon.
+    drop((listener, claim));
+    Ok(())
+}
+
+fn beside(socket: &Path, extension: &str) -> PathBuf {
+    socket.with_added_extension(extension)
+}
+
+/// Runs the service on a thread of this process, and returns settings whose clients reach it.
+pub fn embed(settings: Builder, watching: Option<Watching>) -> Result<Builder> {
+    let (runtime, store) = (runtime()?, Arc::new(Store::new(settings.rules_directory())));
+    watching.map(|watching| store::watch(store.clone(), watching)).transpose()?;
+    let (service, handle) = (Arc::new(Service::new(store, None)), runtime.handle().clone());
+    store::worker("service").spawn(move || runtime.block_on(std::future::pending::<()>()))?;
+    Ok(settings.through(move || {
+        let (client_end, service_end) = lacuna_client::platform::pair()?;
+        let _context = handle.enter();
+        handle.spawn(connection::serve(platform::adopt(service_end)?, service.clone(), Arc::default()));
+        Ok(client_end)
+    }))
+}

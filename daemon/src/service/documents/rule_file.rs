@@ -1,0 +1,62 @@
+//! An open file of rules, or a schema in any other format.
+
+use crate::service::{Outcome, refuse};
+use crate::store::{CompiledFile, wording};
+use lacuna_client::{Explanation, Finding, Refusal, RefusalKind};
+use lacuna_rules::document::Action;
+use lacuna_rules::library::{Library, Settings};
+use lacuna_rules::text::source::{Source, Span};
+use lacuna_rules::text::wording::{count, quote};
+use lacuna_rules::{Interrupt, Rule, formats, stages, syntax};
+use std::sync::Arc;
+
+/// The last version's rules, so that a keystroke compiles only the rule that it changes.
+#[derive(Default)]
+pub struct RuleFile {
+    compiled: CompiledFile,
+}
+
+impl RuleFile {
+    pub fn findings(
+        &mut self,
+        source: &Source,
+        settings: &Settings,
+        library: &Library,
+        interrupt: &Interrupt,
+    ) -> Outcome<Vec<Finding>> {
+        let (path, catalogs) = (source.path(), library.catalog_list(&settings.catalogs));
+        let definitions = formats::rules_in(&Arc::new(Source::new(path, source.text())), &library.resolver(&catalogs));
+        let definitions =
+            definitions.ok_or_else(|| Refusal::new(RefusalKind::Unreadable, formats::unknown_format()))?;
+        self.compiled = CompiledFile::new(path, definitions, &self.compiled, interrupt).map_err(refuse)?;
+        let (_, failures) = self.compiled.test(|name| Some(name.into()), interrupt).map_err(refuse)?;
+        let mut findings: Vec<_> =
+            self.compiled.problems.iter().cloned().chain(failures.into_iter().map(|failure| failure.finding)).collect();
+        findings.sort_by_key(|finding| (finding.location.file == path, finding.location.span.start));
+        Ok(findings)
+    }
+}
+
+fn is_in_rule_language(source: &Source) -> bool {
+    formats::has_extension(source.path(), "rules")
+}
+
+pub fn actions(source: &Source, span: Span) -> Vec<Action> {
+    let problems = if is_in_rule_language(source) { syntax::parse_file(source.text()).problems } else { Vec::new() };
+    problems.iter().filter(|problem| problem.touches(&span)).filter_map(Action::from_replacement).collect()
+}
+
+pub fn explain(source: &Source, offset: usize, interrupt: &Interrupt) -> Option<Explanation> {
+    let reference = is_in_rule_language(source).then(|| syntax::reference_at(source.text(), offset))??;
+    let (mut rules, mut notes) = (Vec::new(), Vec::new());
+    if let Some(rule) = reference.expr.map(Rule::compile) {
+        rules.push(format!("{} = {}", reference.name, rule.expr()));
+        notes.push(rule.states().map_or("Its states are built on demand.".into(), |states| {
+            format!("{} in its minimal DFA.", count(states, "state"))
+        }));
+        let shortest = stages::shortest_matches(&rule, 3, interrupt).unwrap_or_default();
+        let shown: Vec<_> = shortest.iter().map(|choices| quote(&wording::sequence(choices, rule.is_text()))).collect();
+        notes.extend((!shown.is_empty()).then(|| format!("Shortest matches: {}.", shown.join(", "))));
+    }
+    Some(Explanation::from_parts(reference.span, rules, notes, Some(wording::location(source, reference.target))))
+}

@@ -1,0 +1,92 @@
+//! An open XML document.
+
+use crate::service::{Outcome, refuse};
+use crate::store::{self, wording};
+use lacuna_client::{Explanation, Location, Stop, Suggestion, SuggestionKind, TextEdit};
+use lacuna_rules::Interrupt;
+use lacuna_rules::document::{self, Analysis, HoleKind};
+use lacuna_rules::library::{Library, Settings};
+use lacuna_rules::schema::Place;
+use lacuna_rules::text::source::{Source, Span};
+use lacuna_rules::{formats, resolve};
+
+/// The last analysis, kept so that a completion after the diagnostics costs no second pass.
+#[derive(Default)]
+pub struct Xml {
+    analysis: Option<Analysis>,
+}
+
+impl Xml {
+    pub fn note_edit(&mut self, _replaced: &Span, _inserted: usize) {
+        self.analysis = None;
+    }
+
+    pub fn analysis(
+        &mut self,
+        source: &Source,
+        settings: &Settings,
+        library: &Library,
+        interrupt: &Interrupt,
+    ) -> Outcome<&Analysis> {
+        let current = self.analysis.take().filter(|analysis| analysis.is_current(library));
+        Ok(self
+            .analysis
+            .insert(current.map_or_else(|| Analysis::new(source, settings, library, interrupt), Ok).map_err(refuse)?))
+    }
+}
+
+pub fn suggest(
+    (analysis, source): (&Analysis, &Source),
+    offset: usize,
+    interrupt: &Interrupt,
+) -> Outcome<Vec<Suggestion>> {
+    let convert = |found: document::Suggestion| {
+        let kind = match found.kind {
+            document::SuggestionKind::Element => SuggestionKind::Element,
+            document::SuggestionKind::Attribute => SuggestionKind::Attribute,
+            document::SuggestionKind::Value => SuggestionKind::Value,
+            document::SuggestionKind::EndTag => SuggestionKind::EndTag,
+        };
+        let stop = |hole: document::Hole| {
+            Stop::from_parts(
+                hole.at,
+                if let HoleKind::Value { choices, .. } = hole.kind { choices } else { Vec::new() },
+            )
+        };
+        let (edit, stops) =
+            (TextEdit::new(found.span, found.template.text), found.template.holes.into_iter().map(stop).collect());
+        Suggestion::from_parts(
+            kind,
+            found.label,
+            edit,
+            stops,
+            found.missing,
+            found.needs,
+            found.is_required,
+            found.documentation.as_deref().map(String::from),
+        )
+    };
+    Ok(analysis.suggest(source.text(), offset, interrupt).map_err(refuse)?.into_iter().map(convert).collect())
+}
+
+pub fn explain((analysis, source): (&Analysis, &Source), offset: usize) -> Option<Explanation> {
+    let found = analysis.explain(source.text(), offset)?;
+    Some(Explanation::from_parts(
+        found.span,
+        found.rules,
+        found.notes,
+        found.place.and_then(|place| locate(place, source)),
+    ))
+}
+
+/// A compiled schema keeps offsets and no text, so the file is read again for its line.
+fn locate(Place { path, span }: Place, document: &Source) -> Option<Location> {
+    if *path == *document.path() {
+        return Some(wording::location(document, span));
+    }
+    let bytes = store::read_regular_file(&path).ok()?;
+    Some(wording::location(
+        &resolve::decode(&path, &bytes, formats::decoder(path.extension().unwrap_or_default())).ok()?.0,
+        span,
+    ))
+}

@@ -1,0 +1,151 @@
+//! The engine's files. Each one that is asked for is remembered, so that the watcher can watch it.
+//!
+//! A file's version is a hash of its content. It is read again only if its metadata differ, or if it was so
+//! young when last read that a second write could have got the same timestamp.
+
+use crate::platform;
+use foldhash::HashMap;
+use lacuna_rules::limits;
+use lacuna_rules::resolve::{ABSENT, Files, Version};
+use std::hash::BuildHasher;
+use std::io::{self, ErrorKind, Read};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, SystemTime};
+
+/// The coarsest timestamps in use, those of FAT.
+const TIMESTAMP_STEP: Duration = Duration::from_secs(2);
+/// Past this many files, the half that was asked for longest ago is no longer watched.
+const TRACKED_FILES: usize = 20_000;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stamp {
+    File { identity: (u64, u64), length: u64, changed_at: SystemTime },
+    Failed(ErrorKind),
+}
+
+impl Stamp {
+    fn of(path: &Path) -> Self {
+        match path.metadata() {
+            Ok(metadata) => Self::File {
+                identity: platform::identity(&metadata),
+                length: metadata.len(),
+                changed_at: platform::changed_at(&metadata),
+            },
+            Err(error) => Self::Failed(error.kind()),
+        }
+    }
+
+    fn is_settled(self) -> bool {
+        let Self::File { changed_at, .. } = self else { return true };
+        changed_at.elapsed().is_ok_and(|age| age > TIMESTAMP_STEP)
+    }
+}
+
+struct Tracked {
+    /// `None` if it cannot be relied on.
+    stamp: Option<Stamp>,
+    version: Version,
+    last_asked: u64,
+}
+
+#[derive(Default)]
+pub struct Disk {
+    tracked: Mutex<HashMap<PathBuf, Tracked>>,
+    clock: AtomicU64,
+    /// How often a tracked file has been found changed, by whoever looked.
+    changes: AtomicU64,
+    /// Called when a file is asked for for the first time.
+    pub on_new_file: OnceLock<Box<dyn Fn() + Send + Sync>>,
+}
+
+/// Reads a file, unless it is a FIFO, a device or the like, or passes the limit on size.
+pub fn read_regular_file(path: &Path) -> io::Result<Vec<u8>> {
+    let check = |metadata: std::fs::Metadata| match metadata.len() as usize {
+        _ if !metadata.is_file() => Err(io::Error::other("it is not a regular file")),
+        length if length > limits::FILE_BYTES => Err(too_large()),
+        length => Ok(length),
+    };
+    // Opening a device can have effects of its own, and the path can change between the two looks.
+    check(path.metadata()?)?;
+    let file = platform::open_without_blocking(path)?;
+    let length = check(file.metadata()?)?;
+    read_bounded(file, length)
+}
+
+/// Reads to the end, unless that passes the limit on size.
+pub fn read_bounded(reader: impl Read, expected: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(expected + 1);
+    reader.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    if bytes.len() > limits::FILE_BYTES { Err(too_large()) } else { Ok(bytes) }
+}
+
+fn too_large() -> io::Error {
+    io::Error::other(format!("it passes the limit of {} MiB", limits::FILE_BYTES >> 20))
+}
+
+impl Disk {
+    fn lock(&self) -> MutexGuard<'_, HashMap<PathBuf, Tracked>> {
+        self.tracked.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.lock().keys().cloned().collect()
+    }
+
+    /// Looks at every tracked file, and returns a number that grows with each change.
+    pub fn count_changes(&self) -> u64 {
+        for path in self.paths() {
+            self.look(&path, None);
+        }
+        self.changes.load(Ordering::Relaxed)
+    }
+
+    fn look(&self, path: &Path, asked: Option<u64>) -> Version {
+        let stamp = Some(Stamp::of(path));
+        let known = self.lock().get_mut(path).filter(|known| known.stamp == stamp).map(|known| {
+            known.last_asked = asked.unwrap_or(known.last_asked);
+            known.version
+        });
+        known.unwrap_or_else(|| self.load(path, asked).0)
+    }
+
+    fn load(&self, path: &Path, asked: Option<u64>) -> (Version, io::Result<Vec<u8>>) {
+        let (stamp, bytes) = (Some(Stamp::of(path)).filter(|stamp| stamp.is_settled()), read_regular_file(path));
+        let hasher = foldhash::quality::FixedState::default();
+        let version = match &bytes {
+            Ok(bytes) => hasher.hash_one(bytes) | 1,
+            Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => ABSENT,
+            Err(error) => hasher.hash_one(error.to_string()) | 1,
+        };
+        // A failure to read may pass, as running out of descriptors does, with no change to the metadata.
+        let stamp = stamp.filter(|_| bytes.is_ok() || version == ABSENT);
+        let mut tracked = self.lock();
+        let last_asked = asked.or(tracked.get(path).map(|known| known.last_asked)).unwrap_or(0);
+        match tracked.insert(path.into(), Tracked { stamp, version, last_asked }) {
+            Some(known) => _ = self.changes.fetch_add(u64::from(known.version != version), Ordering::Relaxed),
+            None => self.on_new_file.get().into_iter().for_each(|wake| wake()),
+        }
+        if tracked.len() > TRACKED_FILES {
+            let mut times: Vec<_> = tracked.values().map(|known| known.last_asked).collect();
+            let median = *times.select_nth_unstable(TRACKED_FILES / 2).1;
+            tracked.retain(|_, known| known.last_asked > median);
+        }
+        (version, bytes)
+    }
+
+    fn tick(&self) -> Option<u64> {
+        Some(self.clock.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
+impl Files for Disk {
+    fn read(&self, path: &Path) -> (Version, io::Result<Vec<u8>>) {
+        self.load(path, self.tick())
+    }
+
+    fn version(&self, path: &Path) -> Version {
+        self.look(path, self.tick())
+    }
+}

@@ -1,0 +1,63 @@
+//! Lists the rule files in a directory and its subfolders.
+
+use lacuna_rules::formats;
+use lacuna_rules::problem::{Code, Problem};
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+/// Files and folders in a rules directory. More means that it is the wrong directory.
+const ENTRIES: usize = 20_000;
+
+#[derive(Default)]
+pub struct Listing {
+    pub files: BTreeSet<PathBuf>,
+    pub folders: Vec<PathBuf>,
+    pub problems: Vec<(PathBuf, Problem)>,
+}
+
+/// Hidden files, and the backups of Emacs and others. Most backups have an extension that no format claims.
+pub fn is_ignored(name: &std::ffi::OsStr) -> bool {
+    let name = name.as_encoded_bytes();
+    name.starts_with(b".") || name.starts_with(b"#") || name.starts_with(b"~") || name.ends_with(b"~")
+}
+
+pub fn scan(directory: &Path) -> Listing {
+    let mut listing = Listing::default();
+    let mut report = |path: &Path, problem| listing.problems.push((path.into(), problem));
+    if !directory.is_dir() {
+        report(directory, Problem::warning(Code::Unreadable, 0..0, "the rules directory does not exist"));
+        return listing;
+    }
+    let walk = walkdir::WalkDir::new(directory).follow_links(true).into_iter();
+    for (count, entry) in walk.filter_entry(|entry| entry.depth() == 0 || !is_ignored(entry.file_name())).enumerate() {
+        match entry {
+            _ if count == ENTRIES => {
+                report(
+                    directory,
+                    Problem::error(
+                        Code::Limit,
+                        0..0,
+                        format!("the rules directory passes the limit of {ENTRIES} entries"),
+                    ),
+                );
+                break;
+            }
+            Ok(entry) if entry.file_type().is_dir() => listing.folders.push(entry.into_path()),
+            Ok(entry) => listing.files.extend(Some(entry.into_path()).filter(|path| formats::has_format(path))),
+            Err(error) => match (error.path().unwrap_or(directory), error.io_error()) {
+                // Emacs marks a file that is being edited with a hidden link to nowhere.
+                (path, _) if path != directory && path.file_name().is_some_and(is_ignored) => {}
+                (path, None) => {
+                    report(path, Problem::warning(Code::Unreadable, 0..0, "this link leads back to a folder above it"))
+                }
+                // Reading it will say what is wrong, and its rules stay as they were meanwhile.
+                (path, _) if formats::has_format(path) && path.is_symlink() => _ = listing.files.insert(path.into()),
+                (path, Some(cause)) if path.is_dir() => {
+                    report(path, Problem::error(Code::Unreadable, 0..0, format!("cannot read the folder: {cause}")))
+                }
+                _ => {}
+            },
+        }
+    }
+    listing
+}
