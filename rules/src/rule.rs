@@ -12,7 +12,7 @@ use crate::query::complete::{self, Completions};
 use crate::query::extend::{self, Offer};
 use crate::query::repair::{self, Measure, Repairs};
 use crate::query::validate::{self, Mismatch};
-use crate::query::{Edit, Letter, search, shortest, useful};
+use crate::query::{Edit, Letter, rearrange, search, shortest, useful};
 use crate::symbols::{Symbol, SymbolSet};
 use crate::text::wording::count;
 use crate::{limits, syntax};
@@ -291,6 +291,11 @@ impl Input<'_> {
     pub(crate) fn repair_by(&self, measure: Measure, limit: usize) -> Result<Repairs> {
         let (letters, budget) = self.prepare(limit)?;
         repair::repair(&self.rule.automaton, &letters, measure, limit, &budget)
+    }
+
+    pub(crate) fn rearrange(&self) -> Result<Option<Vec<Edit>>> {
+        let (letters, budget) = self.prepare(0)?;
+        rearrange::rearrange(&self.rule.automaton, &letters, &budget)
     }
 
     /// The leftmost-longest, non-empty, non-overlapping runs that the rule matches.

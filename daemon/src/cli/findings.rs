@@ -8,26 +8,25 @@ use lacuna_rules::text::wording::count;
 /// As rustc writes them: the line, a caret, and advice.
 pub fn rich(finding: &Finding) -> String {
     let (place, level) = (&finding.location, if finding.is_error() { Level::ERROR } else { Level::WARNING });
-    let (path, message) = (short_path(&place.file), inert(&finding.message));
-    let (origin, title) = (Origin::path(inert(&path)), level.primary_title(message).id(&finding.code));
+    let path = inert(&short_path(&place.file)).into_owned();
+    let title = level.primary_title(inert(&finding.message)).id(&finding.code);
     // Each active character gives way to as many bytes as it had, so that the highlight stays in its place.
-    let excerpt: String = place
-        .excerpt
-        .chars()
-        .map(|c| if is_active(c) && c != '\t' { "?".repeat(c.len_utf8()) } else { c.into() })
-        .collect();
-    let group = match excerpt.get(place.highlight.clone()) {
+    let mask = |c: char| if is_active(c) && c != '\t' { "?".repeat(c.len_utf8()) } else { c.into() };
+    let excerpt: String = place.excerpt.chars().map(mask).collect();
+    let before = excerpt.get(..place.highlight.start).filter(|_| excerpt.get(place.highlight.clone()).is_some());
+    let group = match before {
         Some(_) if !excerpt.is_empty() => {
-            let snippet = Snippet::source(&excerpt)
-                .line_start(place.line)
-                .annotation(AnnotationKind::Primary.span(place.highlight.clone()));
-            title.element(origin.line(place.line).char_column(place.column)).element(snippet)
+            let caret = AnnotationKind::Primary.span(place.highlight.clone());
+            title.element(Snippet::source(&excerpt).path(&path).line_start(place.line).annotation(caret))
         }
-        _ if place.span.start == 0 => title.element(origin),
-        _ => title.element(origin.line(place.line).char_column(place.column)),
+        _ if place.span.start == 0 => title.element(Origin::path(&path)),
+        _ => title.element(Origin::path(&path).line(place.line).char_column(place.column)),
     };
     let group = group.elements(finding.help.iter().map(|help| Level::HELP.message(inert(help))));
-    Renderer::styled().term_width(170).render(&[group]) + "\n"
+    // The renderer counts the column within the excerpt, which may be the middle of a long line.
+    let [counted, real] = [before.unwrap_or_default().chars().count() + 1, place.column]
+        .map(|column| format!("{path}:{}:{column}\n", place.line));
+    Renderer::styled().term_width(170).render(&[group]).replacen(&counted, &real, 1) + "\n"
 }
 
 /// As compilers of old write them, which every editor can jump to.

@@ -43,12 +43,12 @@ pub fn find(snapshot: &Snapshot, rule: &client::Rule) -> Outcome<(Arc<Rule>, boo
     match rule {
         client::Rule::Named(name) => {
             let (entry, file) = snapshot.get(name).ok_or_else(|| unknown(snapshot, name))?;
-            let errors = || file.problems.iter().filter(|finding| finding.is_error()).cloned().collect();
+
             entry
                 .rule
                 .clone()
                 .map(|rule| (rule, entry.is_stale))
-                .ok_or_else(|| broken(&format!("the rule {}", quote(name)), errors()))
+                .ok_or_else(|| broken(&format!("the rule {}", quote(name)), file.errors_of(entry)))
         }
         client::Rule::Expression(text) => match syntax::parse_expression(text) {
             Ok(expr) => Ok((Arc::new(Rule::compile(expr)), false)),

@@ -18,6 +18,8 @@ pub struct Entry {
     /// Its text is broken, and `rule` is its last good version.
     pub is_stale: bool,
     matches_nothing: bool,
+    /// Where it starts in its file.
+    start: usize,
 }
 
 #[derive(Default)]
@@ -38,17 +40,25 @@ impl CompiledFile {
         for Definition { name, span, source, expr, examples } in definitions.rules {
             interrupt.check()?;
             let before = previous.rules.get(&name);
-            let entry = match (expr, before) {
-                (None, _) => before.map_or(Entry { rule: None, is_stale: true, matches_nothing: false }, stale),
+            let mut entry = match (expr, before) {
+                (None, _) => {
+                    before.map_or(Entry { rule: None, is_stale: true, matches_nothing: false, start: 0 }, stale)
+                }
                 (Some(expr), Some(before)) if before.rule.as_ref().is_some_and(|rule| *rule.expr() == expr) => {
                     Entry { is_stale: false, ..before.clone() }
                 }
                 (Some(expr), _) => {
                     let rule = Rule::compile(expr);
                     file.compiled += 1;
-                    Entry { matches_nothing: rule.matches_nothing(), rule: Some(Arc::new(rule)), is_stale: false }
+                    Entry {
+                        matches_nothing: rule.matches_nothing(),
+                        rule: Some(Arc::new(rule)),
+                        is_stale: false,
+                        start: 0,
+                    }
                 }
             };
+            entry.start = span.start;
             if entry.matches_nothing && !entry.is_stale {
                 let subject = if name.is_empty() { "this rule".into() } else { quote(&name) };
                 problems.push(Problem {
@@ -70,6 +80,16 @@ impl CompiledFile {
         file.problems
             .sort_by(|a, b| (&a.location.file, a.location.span.start).cmp(&(&b.location.file, b.location.span.start)));
         Ok(file)
+    }
+
+    /// The errors in a rule's own text; if it has none, it was broken by another of the file's.
+    pub fn errors_of(&self, entry: &Entry) -> Vec<Finding> {
+        let end = self.rules.values().map(|other| other.start).filter(|&start| start > entry.start).min();
+        let errors = self.problems.iter().filter(|finding| finding.is_error()).cloned();
+        let is_own =
+            |finding: &Finding| (entry.start..end.unwrap_or(usize::MAX)).contains(&finding.location.span.start);
+        let (own, others): (Vec<_>, Vec<_>) = errors.partition(is_own);
+        if own.is_empty() { others } else { own }
     }
 
     /// Runs the examples of the rules for which `select` gives a full name. Returns how many hold, and the others.

@@ -96,16 +96,34 @@ pub fn describe_repair(input: &Input, edits: &[Edit]) -> String {
 /// The symbols that may stand at one position, shortened if there are many: `a|b|c`, or for text `[a-z_]`.
 pub fn choices(one_of: &[String], is_text: bool) -> String {
     const SHOWN: usize = 5;
-    let shown = &one_of[..if one_of.len() > SHOWN + 1 { SHOWN } else { one_of.len() }];
-    let more = (shown.len() < one_of.len()).then(|| format!("…{} more", one_of.len() - shown.len()));
+    // A class that reaches to the last character is easier to read by what it leaves out.
+    let excluded = one_of.last().filter(|last| is_text && last.ends_with(char::MAX)).map(|_| complement(one_of));
+    let entries = excluded.as_deref().unwrap_or(one_of);
+    let shown = &entries[..if entries.len() > SHOWN + 1 { SHOWN } else { entries.len() }];
+    let more = (shown.len() < entries.len()).then(|| format!("…{} more", entries.len() - shown.len()));
     if !is_text {
         return shown.iter().cloned().chain(more).collect::<Vec<_>>().join("|");
     }
-    let visible = |c: char| {
-        if c.is_ascii_graphic() || c.is_alphanumeric() || c == ' ' { c.into() } else { c.escape_default().to_string() }
-    };
+    let is_visible = |c: char| c.is_ascii_graphic() || c.is_alphanumeric() || c == ' ';
+    let visible = |c: char| if is_visible(c) { c.into() } else { c.escape_default().to_string() };
     let class: String = shown.iter().flat_map(|entry| entry.chars().map(visible)).chain(more).collect();
-    if one_of.len() == 1 && one_of[0].chars().count() == 1 { class } else { format!("[{class}]") }
+    match one_of {
+        _ if excluded.is_some() && class.is_empty() => "[any]".into(),
+        _ if excluded.is_some() => format!("[^{class}]"),
+        [only] if only.chars().count() == 1 => class,
+        _ => format!("[{class}]"),
+    }
+}
+
+/// The characters and ranges that lie before and between these.
+fn complement(entries: &[String]) -> Vec<String> {
+    let (mut gaps, mut next) = (Vec::new(), 0);
+    for entry in entries {
+        let (first, last) = (entry.chars().next().map_or(0, u32::from), entry.chars().last().map_or(0, u32::from));
+        let mut gap = (std::mem::replace(&mut next, last + 1)..first).filter_map(char::from_u32);
+        gaps.extend(gap.next().map(|low| gap.next_back().map_or(low.into(), |high| format!("{low}-{high}"))));
+    }
+    gaps
 }
 
 /// A match with the choices at each position.

@@ -2,8 +2,8 @@
 
 use super::content::Strategy;
 use super::finding::{Finding, Remedy};
-use super::grammar::{Binding, Grammar};
-use super::validate::{self, Context};
+use super::grammar::{Binding, Grammar, Record};
+use super::validate::{self, Context, Validation};
 use super::view::View;
 use crate::budget::Interrupt;
 use crate::error::Result;
@@ -12,22 +12,44 @@ use crate::limits;
 use crate::problem::{Code, Problem};
 use crate::resolve::Dependencies;
 use crate::text::source::Source;
+use crate::xml::entities::Entities;
 use crate::xml::prolog::Prolog;
-use crate::xml::tree::Tree;
+use crate::xml::rescan::{self, Damage};
+use crate::xml::tree::{NodeId, Tree};
 use crate::xml::{namespaces, scanner};
+use std::sync::Arc;
+
+/// Each update leaves a little behind, such as the names that were half typed. A fresh start clears it.
+const UPDATES: usize = 500;
+/// In nodes.
+const SMALL_UPDATE: usize = 2_000;
 
 /// Its methods take the text that it was made from.
 pub struct Analysis {
+    pub(super) setting: Setting,
     pub(super) tree: Tree,
-    /// Empty if there is no usable schema.
-    pub(super) grammar: Grammar,
-    pub(super) bindings: Vec<Binding>,
+    records: Vec<Record>,
     pub(super) ids: Vec<String>,
     /// In the order in which they were found, which for one element's children is that of its plan.
     pub(super) findings: Vec<Finding>,
     pub(super) is_well_formed: bool,
+    updates: usize,
+}
+
+/// What no edit inside the root element can change.
+pub(super) struct Setting {
+    prolog: Prolog,
+    /// Empty if there is no usable schema.
+    grammar: Grammar,
+    has_schema: bool,
+    entities: Arc<Entities>,
+    lacks_entities: bool,
     /// The name that the DOCTYPE gives the root.
-    pub(super) root_name: Option<String>,
+    pub root_name: Option<String>,
+    /// In the prolog and in the schema.
+    problems: Vec<Problem>,
+    is_prolog_sound: bool,
+    strategy: Strategy,
     dependencies: Dependencies,
 }
 
@@ -48,74 +70,102 @@ impl Analysis {
         let selection = library.select(source, &prolog, settings, &resolver);
         interrupt.check()?;
         let mut tree = scanner::scan(text, &prolog, &selection.entities, &|id, base| resolver.open(id, base));
-        let has_schema = selection.schema.is_some();
-        let grammar = Grammar::new(selection.schema.unwrap_or_default(), selection.house);
-        if grammar.is_namespaced() {
+        problems.extend(selection.problems);
+        let is_own_fault = |problem: &Problem| {
+            problem.code == Code::Syntax && problem.source.as_ref().is_none_or(|own| own.path() == source.path())
+        };
+        let setting = Setting {
+            prolog,
+            has_schema: selection.schema.is_some(),
+            grammar: Grammar::new(selection.schema.unwrap_or_default(), selection.house),
+            entities: selection.entities,
+            lacks_entities: selection.lacks_entities,
+            root_name: selection.root,
+            is_prolog_sound: !problems.iter().any(is_own_fault),
+            problems,
+            strategy,
+            dependencies: resolver.into_dependencies(),
+        };
+        if setting.grammar.is_namespaced() {
             namespaces::resolve(&mut tree, text);
         }
-        problems.extend(
-            tree.problems.drain(..).filter(|problem| !(selection.lacks_entities && problem.code == Code::Entity)),
-        );
+        let records = vec![Record::default(); tree.nodes.len()];
+        Self::conclude(setting, tree, records, text, interrupt)
+    }
+
+    /// The analysis of the edited text, at about the cost of the element that the edits lie in. `None` if that
+    /// cannot be had, and a new analysis is needed.
+    pub fn update(self, text: &str, damage: Damage, interrupt: &Interrupt) -> Option<Self> {
+        let Self { setting, mut tree, mut records, findings, updates, .. } = self;
+        if updates == UPDATES
+            || findings.iter().any(|finding| matches!(finding.problem.code, Code::Limit | Code::Unreadable))
+        {
+            return None;
+        }
+        let (replaced, count) = rescan::rescan(&mut tree, text, &setting.prolog, &setting.entities, damage)?;
+        if setting.grammar.is_namespaced() {
+            namespaces::resolve_within(&mut tree, text, replaced.start);
+        }
+        // Its start tag is unchanged, so it is still what its parent took it for.
+        let own = Record { binding: records[replaced.start].binding, ..Record::default() };
+        records.splice(replaced, std::iter::once(own).chain(std::iter::repeat_n(Record::default(), count - 1)));
+        // A small update is not interrupted, or each keystroke would throw away what the next one builds on.
+        let interrupt = if count > SMALL_UPDATE { interrupt.clone() } else { Interrupt::default() };
+        Some(Self { updates: updates + 1, ..Self::conclude(setting, tree, records, text, &interrupt).ok()? })
+    }
+
+    fn conclude(setting: Setting, tree: Tree, records: Vec<Record>, text: &str, interrupt: &Interrupt) -> Result<Self> {
+        let Setting { prolog, grammar, entities, root_name, strategy, .. } = &setting;
+        let in_body = tree.problems.iter().filter(|problem| !(setting.lacks_entities && problem.code == Code::Entity));
         // Where declarations could stand outside the document, XML calls an unknown entity invalid, not malformed.
         let may_declare_outside =
             prolog.doctype.as_ref().is_some_and(|doctype| doctype.external.is_some()) && !prolog.is_standalone;
-        let is_in_document = |problem: &&Problem| problem.source.as_ref().is_none_or(|own| own.path() == source.path());
-        let is_well_formed = problems.iter().all(|problem| problem.code == Code::Entity && may_declare_outside)
-            && !selection.problems.iter().filter(is_in_document).any(|problem| problem.code == Code::Syntax);
-        let is_whole = problems.iter().all(|problem| !matches!(problem.code, Code::Limit | Code::Unreadable));
+        let is_well_formed = setting.is_prolog_sound
+            && in_body.clone().all(|problem| problem.code == Code::Entity && may_declare_outside);
         // Text that is not XML at all has no schema either, which is not worth saying.
-        let about_schema =
-            selection.problems.into_iter().filter(|problem| problem.code != Code::NoSchema || is_well_formed);
-        let mut findings: Vec<_> =
-            about_schema.chain(problems).map(|problem| Finding { problem, remedy: Remedy::None }).collect();
+        let before_body = setting.problems.iter().filter(|problem| problem.code != Code::NoSchema || is_well_formed);
+        let mut problems: Vec<_> = before_body.chain(in_body.clone()).cloned().collect();
 
-        let (mut bindings, mut ids) = (Vec::new(), Vec::new());
-        if has_schema && is_whole {
-            let (root_name, entities) = (selection.root.as_deref(), &*selection.entities);
-            let context = Context { root_name, is_standalone: prolog.is_standalone, entities, strategy, interrupt };
-            let validation = validate::validate(View { text, tree: &tree, grammar: &grammar }, &context)?;
-            if validation.findings.is_full() {
-                let message = format!("stopped at the limit of {} findings", limits::FINDINGS);
-                findings.push(Finding {
-                    problem: Problem::warning(Code::Limit, text.len()..text.len(), message),
-                    remedy: Remedy::None,
-                });
-            }
-            findings.extend(validation.findings.0);
-            (bindings, ids) = (validation.bindings, validation.ids);
+        let mut validation = Validation { records, ..Validation::default() };
+        if setting.has_schema && in_body.clone().all(|problem| !matches!(problem.code, Code::Limit | Code::Unreadable))
+        {
+            let context = Context {
+                root_name: root_name.as_deref(),
+                is_standalone: prolog.is_standalone,
+                entities,
+                strategy: *strategy,
+                interrupt,
+            };
+            validation = validate::validate(View { text, tree: &tree, grammar }, &context, validation.records)?;
         }
-        Ok(Self {
-            tree,
-            grammar,
-            bindings,
-            ids,
-            findings,
-            is_well_formed,
-            root_name: selection.root,
-            dependencies: resolver.into_dependencies(),
-        })
+        let Validation { records, ids, findings: found } = validation;
+        let message = || format!("stopped at the limit of {} findings", limits::FINDINGS);
+        problems.extend(found.is_full().then(|| Problem::warning(Code::Limit, text.len()..text.len(), message())));
+        let findings =
+            problems.into_iter().map(|problem| Finding { problem, remedy: Remedy::None }).chain(found.0).collect();
+        Ok(Self { setting, tree, records, ids, findings, is_well_formed, updates: 0 })
     }
 
     /// Whether the schema, the catalogs and the entities are still as they were.
     pub fn is_current(&self, library: &Library) -> bool {
-        self.dependencies.are_current(library.files())
+        self.setting.dependencies.are_current(library.files())
     }
 
     /// Those in other files first, and then in the order of the text.
     pub fn problems(&self) -> Vec<Problem> {
         let mut problems: Vec<_> = self.findings.iter().map(|finding| finding.problem.clone()).collect();
-        problems.sort_by(|a, b| {
-            let path = |problem: &'_ Problem| problem.source.as_ref().map(|source| source.path().to_owned());
-            (a.source.is_none(), path(a), a.span.start).cmp(&(b.source.is_none(), path(b), b.span.start))
+        problems.sort_by_cached_key(|problem| {
+            let path = problem.source.as_ref().map(|source| source.path().to_owned());
+            (path.is_none(), path, problem.span.start)
         });
         problems
     }
 
     pub(super) fn view<'v>(&'v self, text: &'v str) -> View<'v> {
-        View { text, tree: &self.tree, grammar: &self.grammar }
+        View { text, tree: &self.tree, grammar: &self.setting.grammar }
     }
 
-    pub(super) fn binding(&self, node: crate::xml::tree::NodeId) -> Binding {
-        self.bindings.get(node).copied().unwrap_or_default()
+    pub(super) fn binding(&self, node: NodeId) -> Binding {
+        self.records[node].binding
     }
 }

@@ -64,6 +64,11 @@ impl<'v> ValueChecker<'v> {
         Self { view, entities, is_standalone, meanings, notable, ids, references }
     }
 
+    /// How many IDs and references to them have been met.
+    pub fn identities(&self) -> usize {
+        self.ids.len() + self.references.len()
+    }
+
     pub fn attributes(&mut self, node: NodeId, ty: TypeId, findings: &mut Findings) {
         let (view, tree) = (self.view, self.view.tree);
         let (declared, mut meant) = (&view.grammar.schema.types[ty].attributes, Vec::new());
@@ -207,11 +212,14 @@ impl<'v> ValueChecker<'v> {
             .map_or_else(|| format!("in {}", view.mention(site.node)), |name| format!("for {}", quote(name)));
         let (found, mut choices) = (site.text.trim(), fixed.map_or_else(|| ty.choices(), |fixed| vec![fixed]));
         let shown = if site.text.is_empty() {
-            "nothing".into()
+            "no value".into()
         } else {
-            quote(if found.is_empty() || choices.contains(&found) { site.text } else { found })
+            format!(
+                "invalid value {}",
+                quote(if found.is_empty() || choices.contains(&found) { site.text } else { found })
+            )
         };
-        let message = format!("expected {} {holder}, found {shown}", fixed.map_or_else(|| ty.describe(), quote));
+        let message = format!("{shown} {holder}: expected {}", fixed.map_or_else(|| ty.describe(), quote));
         let meant = nearest(found, choices.iter().copied().filter(|_| findings.are_few()));
         choices.sort_by_key(|&choice| Some(choice) != meant);
         let problem = Problem {

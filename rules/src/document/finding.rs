@@ -12,6 +12,12 @@ pub struct Finding {
     pub remedy: Remedy,
 }
 
+impl Finding {
+    pub fn step(&self) -> Option<&Step> {
+        if let Remedy::Content { step, .. } = &self.remedy { Some(step) } else { None }
+    }
+}
+
 pub enum Remedy {
     None,
     /// One step of the plan for this element's children.

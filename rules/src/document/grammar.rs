@@ -27,6 +27,24 @@ pub enum Standing {
     Undeclared,
 }
 
+/// What validation knows of each node.
+#[derive(Clone, Copy, Default)]
+pub struct Record {
+    pub binding: Binding,
+    pub redo: Redo,
+}
+
+/// How much of an element must be checked when the document has changed elsewhere. Findings and IDs are not
+/// kept, but found again, which is simpler than moving them and costs as much as there are of them.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Redo {
+    Nothing,
+    /// They define or refer to an ID.
+    Attributes,
+    #[default]
+    All,
+}
+
 /// A house rule for one element.
 pub struct HouseRule<'g> {
     pub element: &'g crate::schema::Element,

@@ -2,7 +2,7 @@
 
 use super::attributes::{Meaning, meaning};
 use super::finding::Findings;
-use super::grammar::{Binding, Standing};
+use super::grammar::{Record, Standing};
 use super::view::View;
 use crate::budget::Interrupt;
 use crate::error::Result;
@@ -27,21 +27,21 @@ impl Key<'_> {
 
 struct Checker<'v> {
     view: View<'v>,
-    bindings: &'v [Binding],
+    records: &'v [Record],
 }
 
-pub fn check(view: View, bindings: &[Binding], findings: &mut Findings, interrupt: &Interrupt) -> Result<()> {
-    let (tree, schema, checker) = (view.tree, &*view.grammar.schema, Checker { view, bindings });
+pub fn check(view: View, records: &[Record], findings: &mut Findings, interrupt: &Interrupt) -> Result<()> {
+    let (tree, schema, checker) = (view.tree, &*view.grammar.schema, Checker { view, records });
     if schema.elements.iter().all(|element| element.constraints.is_empty()) {
         return Ok(());
     }
     // For each constraint and key, the elements whose constraints found it, in document order.
     let (mut scopes, mut references) = (HashMap::<(&str, Vec<String>), Vec<NodeId>>::default(), Vec::new());
-    let declared = bindings
+    let declared = records
         .iter()
         .enumerate()
         .filter(|(node, _)| tree.is_element(*node))
-        .filter_map(|(node, binding)| Some((node, binding.element?)));
+        .filter_map(|(node, record)| Some((node, record.binding.element?)));
     for (scope, constraint) in declared.flat_map(|(node, element)| {
         schema.elements[element].constraints.iter().map(move |constraint| (node, constraint))
     }) {
@@ -97,7 +97,7 @@ impl<'v> Checker<'v> {
                 .filter(|&child| test.matches(tree.key(child)))
                 .collect();
         }
-        nodes.retain(|&node| self.bindings[node].standing != Standing::Skipped);
+        nodes.retain(|&node| self.records[node].binding.standing != Standing::Skipped);
         nodes
     }
 
@@ -129,7 +129,7 @@ impl<'v> Checker<'v> {
         node: NodeId,
         path: &Path,
     ) -> std::result::Result<Vec<(&'v str, Option<&'v dyn ValueType>)>, &'static str> {
-        let (view @ View { tree, text, grammar }, binding) = (self.view, self.bindings[node]);
+        let (view @ View { tree, text, grammar }, binding) = (self.view, self.records[node].binding);
         let ty = binding.ty.map(|ty| &grammar.schema.types[ty]);
         let Some(test) = &path.attribute else {
             let (written, is_nil) =

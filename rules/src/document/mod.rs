@@ -17,6 +17,7 @@ mod template;
 mod validate;
 mod view;
 
+pub use crate::xml::rescan::Damage;
 pub use analysis::Analysis;
 pub use assist::{Explanation, Suggestion, SuggestionKind};
 pub use mend::{Action, Fixed, Splice};

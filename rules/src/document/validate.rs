@@ -3,7 +3,7 @@
 use super::attributes::ValueChecker;
 use super::content::{self, Planner, Strategy};
 use super::finding::Findings;
-use super::grammar::{Binding, Standing};
+use super::grammar::{Binding, Record, Redo, Standing};
 use super::identity;
 use super::view::View;
 use crate::budget::Interrupt;
@@ -17,9 +17,9 @@ use crate::xml::namespaces::{self, XSI};
 use crate::xml::tree::{Attribute, Closing, NameId, NodeId};
 use foldhash::HashMap;
 
+#[derive(Default)]
 pub struct Validation {
-    /// For each node.
-    pub bindings: Vec<Binding>,
+    pub records: Vec<Record>,
     /// The IDs, in document order.
     pub ids: Vec<String>,
     pub findings: Findings,
@@ -34,7 +34,8 @@ pub struct Context<'c> {
     pub interrupt: &'c Interrupt,
 }
 
-pub fn validate(view: View, context: &Context) -> Result<Validation> {
+/// `records` has one entry for each node: from the last validation, or the default where the node is new.
+pub fn validate(view: View, context: &Context, records: Vec<Record>) -> Result<Validation> {
     let xsi = |name| {
         view.tree
             .names
@@ -45,7 +46,7 @@ pub fn validate(view: View, context: &Context) -> Result<Validation> {
     let mut validator = Validator {
         view,
         context,
-        bindings: vec![Binding::default(); view.tree.nodes.len()],
+        records,
         findings: Findings::default(),
         values: ValueChecker::new(view, context.entities, context.is_standalone),
         planner: Planner::new(view, context.interrupt),
@@ -57,22 +58,21 @@ pub fn validate(view: View, context: &Context) -> Result<Validation> {
     if let Some(root) = view.tree.root() {
         validator.bind_root(root);
         for node in root..view.tree.nodes[root].next as NodeId {
-            if validator.bindings[node].standing != Standing::Skipped && view.tree.is_element(node) {
-                context.interrupt.check()?;
-                validator.element(node)?;
+            if validator.records[node].redo != Redo::Nothing {
+                validator.visit(node)?;
             }
         }
     }
-    let Validator { bindings, mut findings, values, .. } = validator;
+    let Validator { records, mut findings, values, .. } = validator;
     let ids = values.finish(&mut findings);
-    identity::check(view, &bindings, &mut findings, context.interrupt)?;
-    Ok(Validation { bindings, ids, findings })
+    identity::check(view, &records, &mut findings, context.interrupt)?;
+    Ok(Validation { records, ids, findings })
 }
 
 struct Validator<'v> {
     view: View<'v>,
     context: &'v Context<'v>,
-    bindings: Vec<Binding>,
+    records: Vec<Record>,
     findings: Findings,
     values: ValueChecker<'v>,
     planner: Planner<'v>,
@@ -90,14 +90,14 @@ impl<'v> Validator<'v> {
 
     fn bind_root(&mut self, root: NodeId) {
         let (tree, grammar) = (self.view.tree, self.view.grammar);
-        self.bindings[root] = grammar.global(tree.key(root), Process::Strict);
+        self.records[root].binding = grammar.global(tree.key(root), Process::Strict);
         if let Some(expected) = self.context.root_name.filter(|&name| name != tree.name(root)) {
             self.report(
                 root,
                 Code::Unexpected,
                 format!("the DOCTYPE says that the root is {}, not {}", quote(expected), quote(tree.name(root))),
             );
-            self.bindings[root].standing = Standing::Checked;
+            self.records[root].binding.standing = Standing::Checked;
         }
     }
 
@@ -106,12 +106,35 @@ impl<'v> Validator<'v> {
         self.view.tree.attributes_of(node).iter().find(|attribute| attribute.key == key)
     }
 
+    fn visit(&mut self, node: NodeId) -> Result<()> {
+        let Record { binding, redo } = self.records[node];
+        if let (Redo::Attributes, Some(ty)) = (redo, binding.ty) {
+            self.values.attributes(node, ty, &mut self.findings);
+            return Ok(());
+        }
+        let (findings, ids) = (self.findings.0.len(), self.values.identities());
+        if binding.standing != Standing::Skipped && self.view.tree.is_element(node) {
+            self.context.interrupt.check()?;
+            self.element(node)?;
+        }
+        let has_value =
+            || binding.ty.is_some_and(|ty| matches!(self.view.grammar.schema.types[ty].content, Content::Value(_)));
+        // Checking its parent again undoes what `xsi:type` has done to its binding.
+        self.records[node].redo =
+            match self.findings.0.len() > findings || self.attribute(node, self.xsi_type).is_some() {
+                false if self.values.identities() == ids => Redo::Nothing,
+                false if !has_value() => Redo::Attributes,
+                _ => Redo::All,
+            };
+        Ok(())
+    }
+
     fn element(&mut self, node: NodeId) -> Result<()> {
         let (tree, schema) = (self.view.tree, &*self.view.grammar.schema);
         if let Some(attribute) = self.attribute(node, self.xsi_type) {
             self.retype(node, attribute);
         }
-        let binding = self.bindings[node];
+        let binding = self.records[node].binding;
         if tree.nodes[node].closing == Closing::Unfinished {
             return Ok(());
         } else if binding.standing == Standing::Undeclared {
@@ -143,7 +166,7 @@ impl<'v> Validator<'v> {
             Some((ty, Content::Children(model))) => self.bind_and_run(node, ty, model),
             content => {
                 tree.elements(node)
-                    .for_each(|child| self.bindings[child] = self.view.grammar.bind(None, tree.key(child)));
+                    .for_each(|child| self.records[child].binding = self.view.grammar.bind(None, tree.key(child)));
                 Ok(match content {
                     Some((_, Content::Empty)) => self.is_empty(node),
                     Some(_) => tree.elements(node).next().is_none(),
@@ -168,7 +191,7 @@ impl<'v> Validator<'v> {
 
     /// Checks what an element holds, given whether its children are what its own type allows.
     fn content(&mut self, node: NodeId, is_valid: bool) -> Result<()> {
-        let (View { tree, grammar, .. }, binding) = (self.view, self.bindings[node]);
+        let (View { tree, grammar, .. }, binding) = (self.view, self.records[node].binding);
         let broken: Vec<_> = grammar
             .house_rules(tree.key(node))
             .filter(|house| !content::keeps(self.view, node, house.content))
@@ -185,8 +208,8 @@ impl<'v> Validator<'v> {
             )?;
             for (child, meant) in steps {
                 // It has been reported as a child, and is checked as what it was meant to be.
-                let rebound = meant.map_or(self.bindings[child], |name| grammar.bind(binding.ty, &name));
-                self.bindings[child] = Binding { standing: Standing::Checked, ..rebound };
+                let rebound = meant.map_or(self.records[child].binding, |name| grammar.bind(binding.ty, &name));
+                self.records[child].binding = Binding { standing: Standing::Checked, ..rebound };
             }
         }
         let Some(ty) = binding.ty.map(|ty| &grammar.schema.types[ty]) else { return Ok(()) };
@@ -217,9 +240,8 @@ impl<'v> Validator<'v> {
             _ => own.has_space || own.value.extent.start < own.value.extent.end,
         };
         if has_filler && !has_children && own.closing == Closing::EndTag {
-            let message = format!("{} must be empty, without even white space", self.view.mention(node));
-            let span = if own.content.start < own.content.end { own.content.span() } else { own.whole.span() };
-            let replacement = self.view.text[span.clone()].trim().is_empty().then(|| "".into());
+            let message = format!("{} must be empty, without even white space or a comment", self.view.mention(node));
+            let (span, replacement) = (own.content.span(), Some("".into()));
             self.findings.report(
                 self.view.tree,
                 node,
@@ -240,7 +262,7 @@ impl<'v> Validator<'v> {
                     view.grammar.bind(Some(ty), view.key(child)),
                 )
             });
-            self.bindings[child] = binding;
+            self.records[child].binding = binding;
             if view.counts(child) {
                 self.letters.push(letter);
             }
@@ -258,7 +280,7 @@ impl<'v> Validator<'v> {
             {
                 let particle = symbol
                     .and_then(|symbol| model.particles.get(numbered.alphabet().name(symbol).parse::<usize>().ok()?));
-                self.bindings[child] = view.grammar.bind_particle(particle, view.key(child));
+                self.records[child].binding = view.grammar.bind_particle(particle, view.key(child));
             }
         }
         rule.accepts(&self.letters)
@@ -287,12 +309,12 @@ impl<'v> Validator<'v> {
 
     /// Follows `xsi:type`.
     fn retype(&mut self, node: NodeId, attribute: &Attribute) {
-        let (view, schema, binding) = (self.view, &*self.view.grammar.schema, self.bindings[node]);
+        let (view, schema, binding) = (self.view, &*self.view.grammar.schema, self.records[node].binding);
         let written = view.tree.read(view.text, attribute.value).trim();
         let is_allowed = |ty: TypeId| binding.element.is_none_or(|element| schema.may_retype(element, ty));
         let message = match view.scope(node).resolve(written).and_then(|name| schema.named_types.get(&*name)) {
             Some(&ty) if is_allowed(ty) && !schema.types[ty].is_abstract => {
-                self.bindings[node] = Binding { ty: Some(ty), standing: Standing::Checked, ..binding };
+                self.records[node].binding = Binding { ty: Some(ty), standing: Standing::Checked, ..binding };
                 return;
             }
             Some(&ty) if is_allowed(ty) => format!("the type {} is abstract", quote(written)),
@@ -309,12 +331,12 @@ impl<'v> Validator<'v> {
         problem.help = (!usable.is_empty()).then(|| format!("it can be {}", alternatives(&usable)));
         self.findings.report(view.tree, node, problem);
         // Its content was written for another type, so checking it would only repeat this.
-        self.bindings[node] = Binding { ty: None, standing: Standing::Checked, ..binding };
+        self.records[node].binding = Binding { ty: None, standing: Standing::Checked, ..binding };
     }
 
     /// Follows `xsi:nil`. True if the element's content needs no more checking.
     fn is_nil(&mut self, node: NodeId) -> bool {
-        let (view, binding) = (self.view, self.bindings[node]);
+        let (view, binding) = (self.view, self.records[node].binding);
         let Some((attribute, element)) = self.attribute(node, self.xsi_nil).zip(binding.element) else { return false };
         let (element, own, name) = (&view.grammar.schema.elements[element], &view.tree.nodes[node], view.mention(node));
         let written = view.tree.read(view.text, attribute.value).trim();

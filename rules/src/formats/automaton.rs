@@ -103,7 +103,10 @@ fn expression(file: &File, source: &Source) -> Result<Expr, Problem> {
             (_, &[only]) if file.text => Some(characters([(only, only)].into_iter())),
             (_, &[first, '-', last]) if file.text && first <= last => Some(characters([(first, last)].into_iter())),
             _ if file.text => {
-                return Err(fault(label, format!("expected a character or a range like `0-9`, found {}", quote(label))));
+                return Err(fault(
+                    label,
+                    format!("expected a character or a range like `0-9`, found {}", quote(label)),
+                ));
             }
             (OTHER, _) => Some(Expr::Any.except(mentioned.clone())),
             (name, _) => Some(Expr::name(name)),

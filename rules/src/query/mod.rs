@@ -5,6 +5,7 @@ pub(crate) mod complete;
 mod costs;
 mod enumerate;
 pub(crate) mod extend;
+pub(crate) mod rearrange;
 pub(crate) mod repair;
 pub(crate) mod search;
 pub(crate) mod shortest;

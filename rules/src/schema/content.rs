@@ -4,6 +4,7 @@ use super::{ElementId, ValueType};
 use crate::automata::compile::Options;
 use crate::expr::{Expr, Name, TEXT};
 use crate::rule::Rule;
+use crate::text::wording::alternatives;
 use crate::xml::namespaces;
 use foldhash::HashMap;
 use std::sync::{Arc, OnceLock};
@@ -57,6 +58,12 @@ impl Model {
         self.rule.get_or_init(|| Arc::new(Self::compile(self.expr.clone())))
     }
 
+    pub fn wildcard(&self) -> Option<&Wildcard> {
+        self.particles
+            .iter()
+            .find_map(|particle| if let Particle::Wildcard(wildcard) = particle { Some(wildcard) } else { None })
+    }
+
     /// Whether text may stand somewhere in it.
     pub fn holds_text(&self) -> bool {
         self.rule().uses(self.rule().alphabet().symbol_of(TEXT))
@@ -101,6 +108,22 @@ impl Wildcard {
 
     pub fn admits_namespace(&self, namespace: &str) -> bool {
         self.namespaces.iter().any(|listed| listed == namespace) != self.is_negated
+    }
+
+    /// The elements that it admits, worded to follow "expected".
+    pub fn describe(&self) -> String {
+        let named: Vec<_> = self.namespaces.iter().filter(|namespace| !namespace.is_empty()).collect();
+        match (self.is_negated, named.is_empty(), named.len() < self.namespaces.len()) {
+            (true, true, false) => "an element".into(),
+            (true, true, true) => "an element in a namespace".into(),
+            (true, false, _) => format!("an element in a namespace other than {}", alternatives(&named)),
+            (false, true, _) => "an element in no namespace".into(),
+            (false, false, or_none) => format!(
+                "an element in the namespace {}{}",
+                alternatives(&named),
+                if or_none { " or in none" } else { "" }
+            ),
+        }
     }
 
     /// The wildcard that admits a namespace where `operator` holds of the two. It processes as this one does.

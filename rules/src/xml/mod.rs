@@ -4,6 +4,7 @@ pub mod entities;
 pub mod markup;
 pub mod namespaces;
 pub mod prolog;
+pub mod rescan;
 pub mod scanner;
 mod tags;
 pub mod tree;

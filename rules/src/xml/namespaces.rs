@@ -53,9 +53,20 @@ impl<'t> Scope<'t> {
 
 /// Sets the key of each element and attribute to its expanded name.
 pub fn resolve(tree: &mut Tree, text: &str) {
-    let mut resolver = Resolver { bindings: Vec::new(), keys: vec![[None; 2]; tree.names.len()], version: 0 };
+    resolve_within(tree, text, DOCUMENT)
+}
+
+/// As [`resolve`], for `top` and what it holds.
+pub fn resolve_within(tree: &mut Tree, text: &str, top: NodeId) {
+    let end = tree.nodes[top].next as NodeId;
+    let inherited = Scope { tree, text, node: tree.parent(top) }.bindings();
+    let mut bindings: Vec<_> = inherited
+        .map(|(prefix, namespace)| Binding { prefix: prefix.into(), namespace: namespace.into(), end })
+        .collect();
+    bindings.reverse();
+    let mut resolver = Resolver { bindings, keys: vec![[None; 2]; tree.names.len()], version: 0 };
     let declared: Vec<Option<String>> = tree.names.iter().map(|name| declared_prefix(name).map(String::from)).collect();
-    for node in DOCUMENT + 1..tree.nodes.len() {
+    for node in top..end {
         while resolver.bindings.pop_if(|binding| binding.end <= node).is_some() {
             resolver.version += 1;
         }
@@ -115,8 +126,6 @@ impl Resolver {
         let namespace = match prefix {
             _ if is_attribute && declared_prefix(written).is_some() => XMLNS,
             "" if is_attribute => "",
-            "" => bound().unwrap_or(""),
-            "xml" => XML,
             _ => bound()?,
         };
         let key = tree.intern(&expand(namespace, local));

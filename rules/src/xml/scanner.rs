@@ -23,8 +23,43 @@ pub fn scan(text: &str, prolog: &Prolog, entities: &Entities, load: Loader) -> T
     let mut scanner = Scanner::new(text, prolog, entities, load);
     scanner.tree.nodes.reserve(text.len() / 32);
     scanner.tree.problems.extend(markup::forbidden_character(text));
+    scanner.tree.has_forbidden_character = !scanner.tree.problems.is_empty();
     scanner.content(Text { text, reference: None, file: None }, prolog.end);
     scanner.finish(text.len())
+}
+
+/// Scans one element of `tree` again, after an edit inside it has moved its end to `end`. The result holds
+/// its ancestors and then its new subtree, and has taken over the tree's names and decoded text.
+///
+/// `None` if the element no longer ends there, so that the text after it might read differently.
+pub fn scan_element(
+    text: &str,
+    prolog: &Prolog,
+    entities: &Entities,
+    tree: &mut Tree,
+    element: NodeId,
+    end: usize,
+) -> Option<Tree> {
+    let is_external = std::cell::Cell::new(false);
+    let load = |_: &ExternalId, _: &Path| {
+        is_external.set(true);
+        Err(String::new())
+    };
+    let (mut scanner, whole) =
+        (Scanner::new(text, prolog, entities, &load), Text { text, reference: None, file: None });
+    (scanner.tree.names, scanner.tree.decoded) = (std::mem::take(&mut tree.names), std::mem::take(&mut tree.decoded));
+    scanner.current().has_elements = tree.root() != Some(element);
+    for ancestor in tree.lineage(tree.parent(element)).collect::<Vec<_>>().into_iter().rev() {
+        let node = scanner.push(Kind::Element, tree.nodes[ancestor].name, Extent::default(), false);
+        scanner.open.push(Open { node, has_elements: false, had_stray_end: false });
+    }
+    let (start, depth) = (tree.nodes[element].whole.start as usize, scanner.open.len());
+    let mut at = scanner.start_tag(whole, start);
+    while scanner.open.len() > depth && at < end && !scanner.is_stopped {
+        at = scanner.step(whole, at);
+    }
+    let is_alike = at == end && scanner.open.len() == depth && !scanner.is_stopped && !is_external.get();
+    (is_alike && markup::forbidden_character(&text[start..end]).is_none()).then_some(scanner.tree)
 }
 
 /// A tree of the root's start tag alone, which is enough to find the schema.
@@ -157,23 +192,29 @@ impl<'s> Scanner<'s> {
     }
 
     fn content(&mut self, text: Text, mut at: usize) {
+        while at < text.text.len() && !self.is_stopped {
+            at = self.step(text, at);
+        }
+    }
+
+    /// Reads one piece of content, and returns where it ends.
+    #[inline]
+    fn step(&mut self, text: Text, at: usize) -> usize {
         let bytes = text.text.as_bytes();
-        while at < bytes.len() && !self.is_stopped {
-            at = match bytes[at..] {
-                [b'<', b'/', ..] => self.end_tag(text, at),
-                [b'<', b'!' | b'?', ..] => self.other_markup(text, at),
-                [b'<', ..] => self.start_tag(text, at),
-                [b'&', ..] => self.reference(text, at),
-                _ => {
-                    if bytes[at..].starts_with(b"]]>") {
-                        self.report(text, Problem::syntax(at..at + 3, "text cannot hold `]]>`; write `]]&gt;`"));
-                    }
-                    let end = memchr::memchr3(b'<', b'&', b']', &bytes[at + 1..])
-                        .map_or(bytes.len(), |length| at + 1 + length);
-                    self.characters(text, at..end);
-                    end
+        match bytes[at..] {
+            [b'<', b'/', ..] => self.end_tag(text, at),
+            [b'<', b'!' | b'?', ..] => self.other_markup(text, at),
+            [b'<', ..] => self.start_tag(text, at),
+            [b'&', ..] => self.reference(text, at),
+            _ => {
+                if bytes[at..].starts_with(b"]]>") {
+                    self.report(text, Problem::syntax(at..at + 3, "text cannot hold `]]>`; write `]]&gt;`"));
                 }
-            };
+                let length = memchr::memchr3(b'<', b'&', b']', &bytes[at + 1..]);
+                let end = length.map_or(bytes.len(), |length| at + 1 + length);
+                self.characters(text, at..end);
+                end
+            }
         }
     }
 

@@ -103,6 +103,8 @@ pub struct Tree {
     pub origins: Vec<(NodeId, Arc<Source>, Span)>,
     /// What keeps the text from being well-formed, and references that could not be expanded.
     pub problems: Vec<Problem>,
+    /// Only the first is reported, so an edit to one can bring another to light anywhere.
+    pub has_forbidden_character: bool,
 }
 
 impl Tree {

@@ -4,5 +4,6 @@ mod answers;
 mod large;
 mod oracle;
 mod properties;
+mod seed;
 mod support;
 mod syntax;

@@ -1,7 +1,8 @@
 //! Answers against their definitions, and every configuration against the others.
 
 use crate::oracle::{self, Case, LETTERS, LONGEST, Words, is_subsequence};
-use crate::support::{rule, seeded};
+use crate::seed::seeded;
+use crate::support::rule;
 use lacuna_rules::stages::{self, Construction, Minimizer};
 use lacuna_rules::{Edit, Input, Interrupt, Op, Rule};
 use proptest::prelude::*;

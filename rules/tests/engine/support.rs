@@ -1,5 +1,4 @@
 use lacuna_rules::{Edit, Op, Rule};
-use proptest::test_runner::{Config, RngSeed};
 
 pub fn rule(expression: &str) -> Rule {
     Rule::parse(expression).unwrap()
@@ -17,11 +16,4 @@ pub fn show(rule: &Rule, edits: &[Edit]) -> String {
         _ => format!("={}:{}", edit.at, rule.spell(&edit.one_of).join("|")),
     });
     each.collect::<Vec<_>>().join(" ")
-}
-
-/// `LACUNA_SEED` tries another seed, and `PROPTEST_CASES` more cases.
-pub fn seeded(cases: u32) -> Config {
-    let number = |name| std::env::var(name).ok().and_then(|value| value.parse().ok());
-    let (seed, cases) = (number("LACUNA_SEED").unwrap_or(1), number("PROPTEST_CASES").unwrap_or(cases));
-    Config { cases, rng_seed: RngSeed::Fixed(seed.into()), failure_persistence: None, ..Config::default() }
 }

@@ -4,21 +4,22 @@ use crate::service::{Outcome, refuse};
 use crate::store::{self, wording};
 use lacuna_client::{Explanation, Location, Stop, Suggestion, SuggestionKind, TextEdit};
 use lacuna_rules::Interrupt;
-use lacuna_rules::document::{self, Analysis, HoleKind};
+use lacuna_rules::document::{self, Analysis, Damage, HoleKind};
 use lacuna_rules::library::{Library, Settings};
 use lacuna_rules::schema::Place;
 use lacuna_rules::text::source::{Source, Span};
 use lacuna_rules::{formats, resolve};
 
-/// The last analysis, kept so that a completion after the diagnostics costs no second pass.
+/// The last analysis, and where the text has changed since.
 #[derive(Default)]
 pub struct Xml {
     analysis: Option<Analysis>,
+    damage: Option<Damage>,
 }
 
 impl Xml {
-    pub fn note_edit(&mut self, _replaced: &Span, _inserted: usize) {
-        self.analysis = None;
+    pub fn note_edit(&mut self, replaced: &Span, inserted: usize) {
+        self.damage = Some(Damage::after(self.damage, replaced, inserted));
     }
 
     pub fn analysis(
@@ -29,9 +30,12 @@ impl Xml {
         interrupt: &Interrupt,
     ) -> Outcome<&Analysis> {
         let current = self.analysis.take().filter(|analysis| analysis.is_current(library));
-        Ok(self
-            .analysis
-            .insert(current.map_or_else(|| Analysis::new(source, settings, library, interrupt), Ok).map_err(refuse)?))
+        let updated = match self.damage.take() {
+            Some(damage) => current.and_then(|analysis| analysis.update(source.text(), damage, interrupt)),
+            None => current,
+        };
+        let analysis = updated.map_or_else(|| Analysis::new(source, settings, library, interrupt), Ok);
+        Ok(self.analysis.insert(analysis.map_err(refuse)?))
     }
 }
 

@@ -167,7 +167,7 @@ impl Analysis {
                 .iter()
                 .filter(|(_, element)| is_open && !grammar.schema.elements[**element].is_abstract);
             let is_wanted =
-                |name: &&str| parent != DOCUMENT || self.root_name.as_deref().is_none_or(|root| root == *name);
+                |name: &&str| parent != DOCUMENT || self.setting.root_name.as_deref().is_none_or(|root| root == *name);
             return Ok(globals.map(|(name, _)| &**name).filter(is_wanted).map(plain).collect());
         };
         // An unclosed draft has swallowed the siblings that follow it.

@@ -14,7 +14,7 @@ use super::view::View;
 use crate::error::Result;
 use crate::expr::{Name, TEXT};
 use crate::problem::{Code, Problem};
-use crate::schema::{Content, TypeId};
+use crate::schema::{Content, Model, TypeId, Wildcard};
 use crate::text::wording::{alternatives, quote};
 use crate::xml::namespaces;
 use crate::xml::tree::{Closing, NodeId};
@@ -85,7 +85,7 @@ pub fn explain(
             if matches!(step, Step::Delete { meant: None, .. }) && number < 10 && findings.are_few() {
                 problem.help = planner
                     .allowed_in_place_of(parent, ty, node)?
-                    .map(|names| format!("here {} allows {}", view.mention(parent), list(view, parent, &names)));
+                    .map(|names| format!("here {} allows {}", view.mention(parent), list(view, parent, ty, &names)));
             }
             reported.push((node, meant));
         }
@@ -95,9 +95,9 @@ pub fn explain(
     Ok(reported)
 }
 
-fn list(view: View, parent: NodeId, names: &[Name]) -> String {
+fn list(view: View, parent: NodeId, ty: Option<TypeId>, names: &[Name]) -> String {
     match names {
-        [] => "an element that the schema does not name".into(),
+        [] => view.grammar.model(ty).and_then(Model::wildcard).map_or("an element".into(), Wildcard::describe),
         [only] if &**only == TEXT => "text".into(),
         _ => alternatives(&names.iter().map(|name| view.spell(parent, name, false)).collect::<Vec<_>>()),
     }
@@ -109,7 +109,7 @@ fn word(view: View, parent: NodeId, ty: Option<TypeId>, step: &Step) -> (NodeId,
     let at = |node: NodeId, code, message: String| (node, Problem::error(code, tree.name_span(node), message));
     match step {
         Step::Insert { gap, one_of } => {
-            let missing = format!("missing {}", list(view, parent, one_of));
+            let missing = format!("missing {}", list(view, parent, ty, one_of));
             let own = &tree.nodes[parent];
             match (gap.before, gap.after) {
                 (Some(next), _) => {
@@ -139,7 +139,7 @@ fn word(view: View, parent: NodeId, ty: Option<TypeId>, step: &Step) -> (NodeId,
                     quote(&view.spell(parent, meant, false))
                 ),
                 (None, Step::Rename { one_of, .. }) => {
-                    format!("expected {} in {container}, found {found}", list(view, parent, one_of))
+                    format!("expected {} in {container}, found {found}", list(view, parent, ty, one_of))
                 }
                 _ if view
                     .grammar

@@ -137,7 +137,7 @@ impl<'v> Planner<'v> {
         let mut allowed = SymbolSet::default();
         let offers = input.interrupted_by(self.interrupt).extend_at(others.filter(|&other| other < child).count())?;
         offers.iter().for_each(|offer| allowed.add(&offer.one_of));
-        Ok(Some(self.names(&rule, &allowed)).filter(|names| !names.is_empty()))
+        Ok((!allowed.is_empty()).then(|| self.names(&rule, &allowed)))
     }
 
     fn names(&self, rule: &Rule, symbols: &SymbolSet) -> Vec<Name> {
@@ -189,8 +189,9 @@ impl<'v> Planner<'v> {
         let input = case.children.rule.symbols(case.children.symbols.iter().copied()).interrupted_by(self.interrupt);
         // Each candidate costs at least a pass over the children, so a long list gets fewer.
         let share = |most: usize| (20_000 / (1 + case.nodes.len())).clamp(1, most);
-        let mut all = input.repair_by(Measure::NoReplacing, share(48))?.repairs;
+        let mut all = Vec::from_iter(input.rearrange()?);
         let further = [
+            input.repair_by(Measure::NoReplacing, share(32)).map(|answer| answer.repairs),
             input.repair_by(Measure::FewestEdits, share(6)).map(|answer| answer.repairs),
             input.repair_by(Measure::KeepMost, share(4)).map(|answer| answer.repairs),
             input.complete(if case.nodes.len() < 50 { 6 } else { 0 }).map(|answer| answer.completions),

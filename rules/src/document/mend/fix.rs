@@ -11,6 +11,7 @@ use crate::document::analysis::Analysis;
 use crate::document::content::{Sketcher, Step, Strategy};
 use crate::document::finding::{Finding, Remedy};
 use crate::document::template::HoleKind;
+use crate::document::view::View;
 use crate::error::Result;
 use crate::library::{Library, Settings};
 use crate::problem::{Code, Problem};
@@ -62,14 +63,13 @@ impl Fixed {
         let source = Source::new(original.path(), text);
         let mut remaining = analyze(&source, Strategy::FewestChanges)?.problems();
         // A blank is reported once, as something to supply, and not again as an invalid value.
-        let blank_elements: Vec<_> = to_supply
-            .iter()
-            .map(|problem| source.text()[..problem.span.start].rfind('<').unwrap_or(0)..=problem.span.start)
-            .collect();
+        let reported_at = |blank: &Problem| {
+            let before = &source.text()[..blank.span.start];
+            before.rfind('<').filter(|_| before.ends_with('>')).map_or(before.len(), |tag| tag + 1)
+        };
+        let places: Vec<_> = to_supply.iter().map(reported_at).collect();
         remaining.retain(|problem| {
-            let later = blank_elements.partition_point(|around| *around.end() < problem.span.start);
-            !matches!(problem.code, Code::Value | Code::Missing)
-                || blank_elements.get(later).is_none_or(|around| !around.contains(&problem.span.start))
+            !matches!(problem.code, Code::Value | Code::Missing) || places.binary_search(&problem.span.start).is_err()
         });
         remaining.extend(to_supply);
         remaining.sort_by_key(|problem| (problem.source.is_none(), problem.span.start));
@@ -85,57 +85,81 @@ impl Fixed {
 impl Analysis {
     /// The edits of one round, in order. Those for one element are made together or not at all.
     fn round(&self, text: &str, may_delete: bool, mended: &mut Vec<String>) -> Vec<Splice> {
-        let (view, mut taken) = (self.view(text), BTreeMap::<(usize, usize, usize), Splice>::new());
-        let sketcher = Sketcher::new(view);
+        let (view, mut splices) = (self.view(text), Vec::new());
+        let (sketcher, mut claimed) = (Sketcher::new(view), Claims::default());
         let is_same_job = |a: &Finding, b: &Finding| match (&a.remedy, &b.remedy) {
             (Remedy::Content { parent: a, .. }, Remedy::Content { parent: b, .. }) => a == b,
             (Remedy::AddAttribute { node: a, .. }, Remedy::AddAttribute { node: b, .. }) => a == b,
             _ => false,
         };
-        for job in self.findings.chunk_by(is_same_job) {
-            let mut done: Vec<&Finding> = job.iter().collect();
-            let splices = match (&job[0].remedy, &job[0].problem) {
-                (&Remedy::Content { parent, .. }, _) => {
-                    let editor = Editor { view, sketcher: &sketcher, parent, ty: self.binding(parent).ty };
-                    let step = |finding: &'_ Finding| {
-                        if let Remedy::Content { step, .. } = &finding.remedy { Some(step.clone()) } else { None }
-                    };
-                    done.retain(|finding| {
-                        step(finding)
-                            .is_some_and(|step| (may_delete || !step.loses_something()) && editor.can_take(&step))
-                    });
-                    let steps: Vec<Step> = done.iter().filter_map(|finding| step(finding)).collect();
-                    editor.splices(&steps.iter().collect::<Vec<_>>())
-                }
-                (&Remedy::AddAttribute { node, ty, .. }, _) => {
-                    let indices = job.iter().filter_map(|finding| {
-                        if let Remedy::AddAttribute { index, .. } = finding.remedy { Some(index) } else { None }
-                    });
-                    vec![add_attribute(view, &sketcher, node, ty, &indices.collect::<Vec<_>>())]
-                }
-                (Remedy::RemoveAttribute(span), problem) if may_delete => match &problem.replacement {
-                    Some(name) => vec![Splice::plain(problem.span.clone(), &**name)],
-                    None => vec![Splice::plain(span.clone(), "")],
-                },
-                (Remedy::None, Problem { code: Code::Unexpected, replacement: Some(text), span, .. }) if may_delete => {
-                    vec![Splice::plain(span.clone(), &**text)]
-                }
-                _ => Vec::new(),
-            };
-            let overlaps = |Splice { span, .. }: &Splice| {
-                let before = taken.range(..(span.end, 0, 0)).next_back();
-                before.is_some_and(|(_, other)| {
-                    span.start < other.span.end || (span.start == other.span.start && !span.is_empty())
-                })
-            };
-            if !splices.is_empty() && !splices.iter().any(overlaps) {
-                mended.extend(done.iter().map(|finding| finding.problem.message.clone()));
-                splices
-                    .into_iter()
-                    .for_each(|splice| drop(taken.insert((splice.span.start, splice.span.end, taken.len()), splice)));
+        for findings in self.findings.chunk_by(is_same_job) {
+            let (done, own) = self.job(view, &sketcher, findings, may_delete);
+            if own.is_empty() || own.iter().any(|splice| claimed.overlaps(&splice.span)) {
+                continue;
             }
+            own.iter().for_each(|splice| claimed.add(splice.span.clone()));
+            for finding in done {
+                mended.push(finding.problem.message.clone());
+                // What a renamed element needs inside is known only once it has its new name.
+                if let Some(&Step::Rename { node, .. }) = finding.step() {
+                    claimed.add(view.tree.nodes[node].whole.span());
+                }
+            }
+            splices.extend(own);
         }
-        taken.into_values().collect()
+        splices.sort_by_key(|splice| (splice.span.start, splice.span.end));
+        splices
+    }
+
+    /// Those of one element's findings that can be mended, and the edits for them.
+    fn job<'f>(
+        &self,
+        view: View,
+        sketcher: &Sketcher,
+        findings: &'f [Finding],
+        may_delete: bool,
+    ) -> (Vec<&'f Finding>, Vec<Splice>) {
+        let (mut done, problem) = (Vec::from_iter(findings), &findings[0].problem);
+        let splices = match (&findings[0].remedy, problem.replacement.as_deref()) {
+            (&Remedy::Content { parent, .. }, _) => {
+                let editor = Editor { view, sketcher, parent, ty: self.binding(parent).ty };
+                let may_take = |step: &Step| (may_delete || !step.loses_something()) && editor.can_take(step);
+                done.retain(|finding| finding.step().is_some_and(may_take));
+                editor.splices(&done.iter().filter_map(|finding| finding.step()).collect::<Vec<_>>())
+            }
+            (&Remedy::AddAttribute { node, ty, .. }, _) => {
+                let index = |finding: &Finding| {
+                    if let Remedy::AddAttribute { index, .. } = finding.remedy { Some(index) } else { None }
+                };
+                vec![add_attribute(view, sketcher, node, ty, &findings.iter().filter_map(index).collect::<Vec<_>>())]
+            }
+            _ if !may_delete => Vec::new(),
+            (Remedy::RemoveAttribute(span), None) => vec![Splice::plain(span.clone(), "")],
+            (Remedy::RemoveAttribute(_), Some(name)) => vec![Splice::plain(problem.span.clone(), name)],
+            (Remedy::None, Some(text)) if problem.code == Code::Unexpected => {
+                vec![Splice::plain(problem.span.clone(), text)]
+            }
+            _ => Vec::new(),
+        };
+        (done, splices)
+    }
+}
+
+/// The parts of the text that a round has already taken, each by its start and its end.
+#[derive(Default)]
+struct Claims(BTreeMap<usize, usize>);
+
+impl Claims {
+    fn overlaps(&self, span: &Span) -> bool {
+        self.0.range(..span.end).next_back().is_some_and(|(_, &end)| span.start < end)
+    }
+
+    /// `span` may hold earlier claims whole, and must cut across none.
+    fn add(&mut self, span: Span) {
+        let inside: Vec<_> = self.0.range(span.clone()).map(|(&start, _)| start).collect();
+        inside.into_iter().for_each(|start| _ = self.0.remove(&start));
+        let end = self.0.entry(span.start).or_default();
+        *end = span.end.max(*end);
     }
 }
 

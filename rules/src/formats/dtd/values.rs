@@ -80,7 +80,7 @@ impl ValueType for AttributeType {
     fn describe(&self) -> String {
         match self {
             Self::Text => "any text".into(),
-            Self::Name(Role::Id) => "an ID: a name with no spaces that does not start with a digit".into(),
+            Self::Name(Role::Id) => "a name with no spaces that does not start with a digit".into(),
             Self::Name(Role::IdRefs) => "the ID of an element".into(),
             Self::Names(Role::IdRefs) => "the IDs of one or more elements".into(),
             Self::Name(_) => "the name of an unparsed entity".into(),

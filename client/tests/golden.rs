@@ -1,0 +1,198 @@
+//! The bytes of protocol version 1, as `docs/protocol.md` specifies them. Released clients depend on these.
+
+use lacuna_client::wire::{self, Request, Response};
+use lacuna_client::*;
+
+/// Bytes as hexadecimal numbers, with ASCII between single quotes.
+fn bytes(notation: &str) -> Vec<u8> {
+    let parts = notation.split('\'').enumerate();
+    let numbers = |part: &str| part.split_whitespace().map(|number| u8::from_str_radix(number, 16).unwrap()).collect();
+    parts.flat_map(|(at, part)| if at % 2 == 1 { part.as_bytes().to_vec() } else { numbers(part) }).collect()
+}
+
+#[track_caller]
+fn assert_payload<T: serde::Serialize + serde::de::DeserializeOwned + PartialEq + std::fmt::Debug>(
+    message: T,
+    notation: &str,
+) {
+    let mut frame = Vec::new();
+    wire::write_frame(1, &message, &mut frame).unwrap();
+    assert_eq!(frame[wire::HEADER..], bytes(notation), "{message:?}");
+    assert_eq!(wire::read_payload(&bytes(notation)), Ok(message));
+}
+
+fn strings(all: &[&str]) -> Vec<String> {
+    all.iter().map(|one| one.to_string()).collect()
+}
+
+fn finding() -> Finding {
+    Finding::from_parts(
+        Severity::Warning,
+        "c".into(),
+        "m".into(),
+        Some("h".into()),
+        Location::from_parts("/f".into(), 7..9, 2, 3, "e".into(), 0..1),
+    )
+}
+
+const FINDING: &str = "01 01'c' 01'm' 01 01'h' 02'/f' 07 09 02 03 01'e' 00 01";
+
+#[test]
+fn a_greeting_and_a_frame() {
+    assert_eq!(wire::greeting(wire::VERSION)[..], bytes("'LACUNA' 01 00"));
+    let mut frame = Vec::new();
+    wire::write_frame(258, &Request::Query(Query::new("t/r", ["b", "d"], Question::Complete(300))), &mut frame)
+        .unwrap();
+    assert_eq!(frame, bytes("10 00 00 00  02 01 00 00  04 00 03't/r' 00 02 01'b' 01'd' 01 fb 2c 01"));
+}
+
+#[test]
+fn every_request() {
+    let (document, encoded) =
+        (|| Document::with_text("/d", "t").schema("/s").catalog("/c"), "02'/d' 01 01't' 01 02'/s' 01 02'/c'");
+    for (request, notation) in [
+        (Request::Stop, "00".into()),
+        (Request::Cancel, "01".into()),
+        (Request::Status, "02".into()),
+        (Request::List, "03".into()),
+        (
+            Request::Batch(vec![Query::new(Rule::Expression("/é/".into()), "x", Question::Validate)]),
+            "05 01 01 04'/é/' 01 01'x' 00".into(),
+        ),
+        (Request::Subscribe, "06".into()),
+        (Request::Check(document()), format!("07 {encoded}")),
+        (Request::Fix(Document::file("/d"), FixMode::AllowDelete), "08 02'/d' 00 00 00 01".into()),
+        (Request::Open(5, document()), format!("09 05 {encoded}")),
+        (Request::Edit(5, vec![TextEdit::new(1..70_000, "x")]), "0a 05 01 01 fc 70 11 01 00 01'x'".into()),
+        (Request::Close(5), "0b 05".into()),
+        (Request::Findings(5), "0c 05".into()),
+        (Request::Suggest(5, 6), "0d 05 06".into()),
+        (Request::Actions(5, 6..7), "0e 05 06 07".into()),
+        (Request::Explain(5, 6), "0f 05 06".into()),
+        (Request::FixOpen(5, FixMode::KeepAll), "10 05 00".into()),
+        (Request::Inspect("r".into(), Construction::Thompson, Minimizer::Hopcroft), "11 00 01'r' 01 00".into()),
+        (Request::Diff(Version::Rule("r".into()), Version::File("/f".into())), "12 00 00 01'r' 01 02'/f'".into()),
+        (Request::Test("p".into()), "13 01'p'".into()),
+        (Request::Refresh(100), "14 64".into()),
+    ] {
+        assert_payload(request, &notation);
+    }
+    let questions = [
+        Question::Extend(None),
+        Question::Extend(Some(1)),
+        Question::Repair(1),
+        Question::Useful(1),
+        Question::Search,
+        Question::Info,
+    ];
+    assert_payload(questions.to_vec(), "06  02 00  02 01 01  03 01  04 01  05  06");
+}
+
+#[test]
+fn every_answer() {
+    let insertions = || vec![Insertion::from_parts(4, strings(&["a"]))];
+    let edits = [Op::Insert, Op::Delete, Op::Replace].map(|op| Edit::from_parts(op, 4, Vec::new()));
+    for (answer, notation) in [
+        (Answer::Validate(Validation::from_parts(false, 4, strings(&["a"]), true)), "00 00 04 01 01'a' 01"),
+        (
+            Answer::Complete(Completions::from_parts(Some(2), true, vec![insertions()], false)),
+            "01 01 02 01 01 01 04 01 01'a' 00",
+        ),
+        (
+            Answer::Extend(Gaps::from_parts(
+                vec![Gap::from_parts(3, vec![Offer::from_parts(strings(&["b"]), 2, insertions())])],
+                false,
+            )),
+            "02 01 03 01 01 01'b' 02 01 04 01 01'a' 00",
+        ),
+        (
+            Answer::Repair(Repairs::from_parts(None, vec![edits.into()], false)),
+            "03 00 01 03 00 04 00 01 04 00 02 04 00 00",
+        ),
+        (Answer::Useful(Useful::from_parts(vec![insertions()], true)), "04 01 01 04 01 01'a' 01"),
+        (Answer::Search(Matches::from_parts(vec![2..7, 8..9], false)), "05 02 02 07 08 09 00"),
+        (Answer::Info(RuleInfo::from_parts("r".into(), Some(8), true, false)), "06 01'r' 01 08 01 00"),
+    ] {
+        assert_payload(Response::Answer(answer), &format!("04 {notation}"));
+    }
+}
+
+#[test]
+fn every_other_response() {
+    let (edit, refusal) =
+        (|| TextEdit::new(1..2, "x"), || Refusal::new(RefusalKind::Budget, "m").with_findings(vec![finding()]));
+    let change = || Change::from_parts("r".into(), Relation::Narrower, Some("t".into()), None);
+    let automaton = |states| Automaton::from_parts(states, vec![0], vec![], vec![Transition::from_parts(0, None, 1)]);
+    let (stages, encoded) = (Stages::from_parts(automaton(4), automaton(3), automaton(2)), "01 00 00 01 00 00 01");
+    let suggestion = Suggestion::from_parts(
+        SuggestionKind::Value,
+        "l".into(),
+        edit(),
+        vec![Stop::from_parts(3, strings(&["c"]))],
+        4,
+        strings(&["n"]),
+        true,
+        None,
+    );
+    for (response, notation) in [
+        (Response::Done, "00".into()),
+        (Response::Refused(refusal()), format!("01 06'budget' 01'm' 01 {FINDING}")),
+        (
+            Response::Status(Status::from_parts(1, 2, vec![], Some("/d".into()), None, 3, "v".into(), 4)),
+            "02 01 02 00 01 02'/d' 00 03 01'v' 04".into(),
+        ),
+        (Response::Rules(vec![]), "03 00".into()),
+        (
+            Response::Answers(vec![Ok(Answer::Search(Matches::from_parts(vec![], false))), Err(refusal())]),
+            format!("05 02 00 05 00 00 01 06'budget' 01'm' 01 {FINDING}"),
+        ),
+        (
+            Response::Event(Event::Reloaded(Reload::from_parts(vec![change()], vec![]))),
+            "06 00 01 01'r' 02 01 01 01't' 00 00".into(),
+        ),
+        (Response::Event(Event::SchemasChanged), "06 01".into()),
+        (Response::Event(Event::Missed), "06 02".into()),
+        (Response::Findings(vec![finding()]), format!("07 01 {FINDING}")),
+        (Response::Fix(Fix::from_parts(vec![edit()], strings(&["m"]), vec![])), "08 01 01 02 01'x' 01 01'm' 00".into()),
+        (Response::Suggestions(vec![suggestion]), "09 01 02 01'l' 01 02 01'x' 01 03 01 01'c' 04 01 01'n' 01 00".into()),
+        (
+            Response::Actions(vec![Action::from_parts("t".into(), finding(), vec![edit()])]),
+            format!("0a 01 01't' {FINDING} 01 01 02 01'x'"),
+        ),
+        (
+            Response::Explanation(Some(Explanation::from_parts(1..2, strings(&["r"]), vec![], None))),
+            "0b 01 01 02 01 01'r' 00 00".into(),
+        ),
+        (
+            Response::Inspection(Inspection::from_parts("e".into(), None, 5, Some(stages), vec![], true)),
+            format!("0c 01'e' 00 05 01 04 {encoded} 03 {encoded} 02 {encoded} 00 01"),
+        ),
+        (Response::Changes(vec![]), "0d 00".into()),
+        (
+            Response::TestReport(TestReport::from_parts(
+                3,
+                vec![Failure::from_parts("r".into(), finding(), Input::empty(), vec![])],
+                vec![],
+            )),
+            format!("0e 03 01 01'r' {FINDING} 00 00 00 00"),
+        ),
+    ] {
+        assert_payload(response, &notation);
+    }
+}
+
+#[test]
+fn forged_payloads_are_refused() {
+    let many_queries = format!("05 fb 11 27 {}", "00 00 00 00 00 ".repeat(10_001));
+    for notation in [
+        "",
+        "63",
+        "02 00",
+        "13 fd ff ff ff ff ff ff ff 7f",
+        "04 00 00 00 fd ff ff ff ff ff ff ff 7f",
+        "13 01 ff",
+        &many_queries,
+    ] {
+        assert!(wire::read_payload::<Request>(&bytes(notation)).is_err(), "{notation:.40}");
+    }
+}

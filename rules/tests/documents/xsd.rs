@@ -1,0 +1,205 @@
+//! XML Schema, feature by feature.
+
+use crate::support::{NONE, Project, XSI, project, under, xsd, xsd_text};
+
+fn root(content: &str, more: &str) -> Project {
+    xsd(&format!("<xs:element name='r'><xs:complexType>{content}</xs:complexType></xs:element>{more}"))
+}
+
+#[test]
+fn simple_types_accept_and_refuse_by_their_facets() {
+    let restrict = |base: &str, facets: &str| format!("<xs:restriction base='xs:{base}'>{facets}</xs:restriction>");
+    for (definition, good, bad, wanted) in [
+        (
+            restrict("int", "<xs:minExclusive value='0'/><xs:maxInclusive value='10'/>"),
+            " 010 ",
+            "0",
+            "(above 0, at most 10)",
+        ),
+        (
+            restrict("decimal", "<xs:totalDigits value='3'/><xs:fractionDigits value='1'/>"),
+            "12.50",
+            "1.25",
+            "1 decimal place",
+        ),
+        (restrict("decimal", "<xs:enumeration value='1.0'/>"), "1", "2", "expected `1.0`"),
+        (restrict("token", "<xs:length value='3'/>"), " é b ", "ab", "of exactly 3 characters"),
+        (restrict("string", r"<xs:pattern value='\i[\d-[5]]{2}'/><xs:pattern value='$^'/>"), "a12", "a15", "matching"),
+        (restrict("date", ""), "2024-02-29", "2026-02-29", "a date like `2026-12-31`"),
+        (restrict("QName", ""), "xml:a", "p:a", "whose prefix"),
+        (
+            "<xs:list itemType='xs:boolean'/>".into(),
+            "true 0",
+            "true yes",
+            "a list in which each item is `true` or `false`",
+        ),
+        ("<xs:union memberTypes='xs:byte xs:gYear'/>".into(), "2026", "300", "from -128 to 127, or a year"),
+    ] {
+        let project = xsd(&format!("<xs:element name='r'><xs:simpleType>{definition}</xs:simpleType></xs:element>"));
+        assert_eq!(project.check(&format!("<r>{good}</r>")), NONE, "{definition}");
+        project.assert_one(&format!("<r>{bad}</r>"), wanted);
+    }
+}
+
+#[test]
+fn a_value_is_read_across_comments_references_and_cdata() {
+    assert_eq!(
+        xsd("<xs:element name='r' type='xs:int' fixed='0123'/>").check("<r>1<!-- c -->&#50;<![CDATA[3]]></r>"),
+        NONE
+    );
+}
+
+#[test]
+fn fixed_and_default_values_fill_in_for_an_empty_element() {
+    let project = xsd("<xs:element name='r' type='xs:int' fixed='1'/><xs:element name='d' type='xs:int' default='1'/>");
+    assert_eq!([project.check("<r/>"), project.check("<d/>"), project.check("<d>2</d>")].concat(), NONE);
+    project.assert_one("<r>2</r>", "expected `1`");
+}
+
+#[test]
+fn bounds_are_exact_however_large() {
+    let project = root(
+        "<xs:sequence minOccurs='2' maxOccurs='25000'><xs:element name='a'/><xs:element name='b' minOccurs='0' maxOccurs='99999999999'/></xs:sequence>",
+        "",
+    );
+    assert_eq!(project.check(&format!("<r>{}</r>", "<a/>".repeat(25_000))), NONE);
+    project.assert_one(&format!("<r>{}</r>", "<a/>".repeat(25_001)), "`a`");
+    project.assert_one("<r><a/></r>", "missing `a`");
+}
+
+#[test]
+fn wildcards_process_their_contents_as_they_say() {
+    let with = |process: &str| {
+        let content = format!(
+            "<xs:sequence><xs:element name='n' type='xs:date'/><xs:any processContents='{process}'/></xs:sequence>"
+        );
+        root(&content, "<xs:element name='n' type='xs:int'/>")
+    };
+    let document = |second: &str| format!("<r><n>2026-01-01</n>{second}</r>");
+    assert_eq!(
+        [
+            with("skip").check(&document("<n>x</n>")),
+            with("lax").check(&document("<z/>")),
+            with("strict").check(&document("<n>1</n>"))
+        ]
+        .concat(),
+        NONE
+    );
+    with("lax").assert_one(&document("<z><n>x</n></z>"), "invalid value `x` in `n`");
+    with("strict").assert_one(&document("<z/>"), "the element `z` is not declared");
+    root("<xs:sequence><xs:any namespace='##other'/></xs:sequence>", "")
+        .assert_one("<r/>", "missing an element in a namespace in `r`");
+}
+
+const DERIVED: &str = "<xs:complexType name='base'><xs:sequence><xs:element name='a' minOccurs='0'/></xs:sequence><xs:attribute name='x'/></xs:complexType>
+    <xs:complexType name='more'><xs:complexContent><xs:extension base='base'><xs:sequence><xs:element name='b'/></xs:sequence></xs:extension></xs:complexContent></xs:complexType>
+    <xs:complexType name='less'><xs:complexContent><xs:restriction base='base'><xs:attribute name='x' use='prohibited'/></xs:restriction></xs:complexContent></xs:complexType>
+    <xs:element name='r' type='base' nillable='true'/><xs:element name='closed' type='base' block='extension'/>";
+
+#[test]
+fn xsi_type_follows_derivation_unless_it_is_blocked() {
+    let project = xsd(DERIVED);
+    assert_eq!(project.check(&format!("<r {XSI} xsi:type='more' x='1'><a/><b/></r>")), NONE);
+    project.assert_one(&format!("<r {XSI} xsi:type='less' x='1'/>"), "`r` has no attribute `x`");
+    project.assert_one(
+        &format!("<closed {XSI} xsi:type='more'><b/></closed>"),
+        "`more` cannot stand for the type of `closed`",
+    );
+    project.assert_one(&format!("<r {XSI} xsi:type='none'/>"), "there is no type `none`");
+}
+
+#[test]
+fn xsi_nil_needs_a_nillable_and_empty_element() {
+    let project = xsd(DERIVED);
+    assert_eq!(project.check(&format!("<r {XSI} xsi:type='more' xsi:nil='true'/>")), NONE);
+    project.assert_one(&format!("<r {XSI} xsi:nil='1'><a/></r>"), "is nil, so it must be empty");
+    project.assert_one(&format!("<closed {XSI} xsi:nil='false'/>"), "is not nillable");
+}
+
+#[test]
+fn include_import_and_redefine_bring_components_together() {
+    let main = xsd_text(
+        "targetNamespace='urn:m' xmlns='urn:m' xmlns:o='urn:o'",
+        "<xs:import namespace='urn:o' schemaLocation='o.xsd'/><xs:import namespace='http://www.w3.org/XML/1998/namespace' schemaLocation='https://example.org/xml.xsd'/>
+        <xs:redefine schemaLocation='chameleon.xsd'><xs:group name='g'><xs:sequence><xs:group ref='g'/><xs:element ref='o:o'/></xs:sequence></xs:group></xs:redefine>",
+    );
+    let chameleon = xsd_text(
+        "",
+        "<xs:group name='g'><xs:sequence><xs:element name='a'/></xs:sequence></xs:group>
+        <xs:element name='r'><xs:complexType><xs:group ref='g'/><xs:attribute ref='xml:lang'/></xs:complexType></xs:element>",
+    );
+    let mut project = project(&[
+        ("m.xsd", &main),
+        ("chameleon.xsd", &chameleon),
+        ("o.xsd", &xsd_text("targetNamespace='urn:o'", "<xs:element name='o'/>")),
+    ]);
+    project.settings.schemas = vec!["/m.xsd".into()];
+    assert_eq!(
+        project.fix("<r xmlns='urn:m' xml:lang='en'/>"),
+        "<r xmlns='urn:m' xml:lang='en'><a xmlns=\"\"/><o xmlns=\"urn:o\"/></r>"
+    );
+    project.assert_one("<r xmlns='urn:m'><a/><o xmlns='urn:o'/></r>", "`a` is in the wrong namespace for `r`");
+}
+
+#[test]
+fn keys_compare_values_and_not_their_spelling() {
+    let project = xsd(
+        "<xs:element name='r'><xs:complexType><xs:sequence><xs:element name='i' maxOccurs='unbounded'><xs:complexType>
+        <xs:attribute name='n' type='xs:decimal'/><xs:attribute name='to' type='xs:int'/></xs:complexType></xs:element></xs:sequence></xs:complexType>
+        <xs:key name='k'><xs:selector xpath='.//i'/><xs:field xpath='@n'/></xs:key>
+        <xs:keyref name='f' refer='k'><xs:selector xpath='i | ./x'/><xs:field xpath='@to'/></xs:keyref></xs:element>",
+    );
+    assert_eq!(project.check("<r><i n='1.0' to='10'/><i n='10.00' to='01'/></r>"), NONE);
+    project.assert_one("<r><i n='1'/><i n='1.00'/></r>", "`1.00` is used twice");
+    project.assert_one("<r><i/></r>", "lacks a value that the key `k` needs");
+    project.assert_one("<r><i n='1' to='2'/></r>", "`2` matches no value of the key `k`");
+}
+
+#[test]
+fn house_rules_know_elements_by_their_local_names() {
+    let body = "<xs:element name='r'><xs:complexType><xs:sequence><xs:element name='a' minOccurs='0'/></xs:sequence></xs:complexType></xs:element>";
+    let project = under(&[
+        ("r.xsd", &xsd_text("targetNamespace='urn:r' elementFormDefault='qualified'", body)),
+        ("house.rules", "r = a"),
+    ]);
+    assert_eq!(project.fix("<p:r xmlns:p='urn:r'/>"), "<p:r xmlns:p='urn:r'><p:a/></p:r>");
+}
+
+#[test]
+fn version_1_1_draws_one_warning_and_the_rest_works() {
+    let found = root("<xs:attribute name='a' type='xs:int'/><xs:assert test='1'/><xs:assert test='2'/>", "")
+        .check("<r a='x'/>");
+    assert_eq!(found.len(), 2);
+    assert_eq!(found[0], "/r.xsd [xs:assert] warning: `xs:assert` belongs to XML Schema 1.1 and is not checked");
+}
+
+#[test]
+fn a_broken_schema_is_reported_in_its_own_file() {
+    let doubling: String = (0..60).map(|n| format!("<xs:group name='g{n}'><xs:sequence><xs:group ref='g{0}'/><xs:group ref='g{0}'/></xs:sequence></xs:group>", n + 1)).collect();
+    for (project, expected) in [
+        (
+            xsd("<xs:element name='r' type='xs:strng'/>"),
+            "/r.xsd [xs:strng] there is no type `xs:strng`; did you mean `string`?",
+        ),
+        (xsd("<xs:element name='r'></xs:schema>"), "/r.xsd ["),
+        (root("<xs:sequense/>", ""), "`xs:sequense` cannot stand here"),
+        (root("<xs:sequence maxOccurs='many'/>", ""), "expected a count for `maxOccurs`"),
+        (
+            root("<xs:group ref='g'/>", "<xs:group name='g'><xs:sequence><xs:group ref='g'/></xs:sequence></xs:group>"),
+            "this definition is circular",
+        ),
+        (
+            xsd("<xs:element name='r' type='t'/><xs:simpleType name='t'><xs:restriction base='t'/></xs:simpleType>"),
+            "this definition is circular",
+        ),
+        (
+            xsd("<xs:include schemaLocation='gone.xsd'/><xs:element name='r' type='t'/>"),
+            "[gone.xsd] cannot read this include",
+        ),
+    ] {
+        project.assert_one("<r/>", expected);
+    }
+    let found = root("<xs:group ref='g0'/>", &format!("{doubling}<xs:group name='g60'><xs:sequence/></xs:group>"))
+        .check("<r/>");
+    assert!(found.iter().all(|finding| finding.contains("limit")) && !found.is_empty(), "{found:?}");
+}

@@ -1,0 +1,8 @@
+use proptest::test_runner::{Config, RngSeed};
+
+/// `LACUNA_SEED` tries another seed, and `PROPTEST_CASES` more cases.
+pub fn seeded(cases: u32) -> Config {
+    let number = |name| std::env::var(name).ok().and_then(|value| value.parse().ok());
+    let (seed, cases) = (number("LACUNA_SEED").unwrap_or(1), number("PROPTEST_CASES").unwrap_or(cases));
+    Config { cases, rng_seed: RngSeed::Fixed(seed.into()), failure_persistence: None, ..Config::default() }
+}

@@ -1,0 +1,12 @@
+//! End-to-end tests: the real binary, on a real socket, over temporary rules directories.
+
+mod cli;
+mod client;
+mod documents;
+mod faults;
+mod lifecycle;
+mod lsp;
+mod reload;
+mod soak;
+mod support;
+mod workbench;
