@@ -11,7 +11,10 @@ use std::time::Duration;
 /// Ends a client's running request from another thread. The call then fails with
 /// [`RefusalKind::Cancelled`](crate::RefusalKind::Cancelled), unless its answer was already on the way.
 #[derive(Clone, Debug, Default)]
-pub struct Canceller(Arc<Mutex<Option<(Arc<Stream>, u32)>>>);
+pub struct Canceller(Arc<Mutex<Option<Running>>>);
+
+/// A request that awaits its answer: its stream and its id.
+type Running = (Arc<Stream>, u32);
 
 impl Canceller {
     /// Does nothing if no request is running.
@@ -25,7 +28,7 @@ impl Canceller {
         }
     }
 
-    fn watch(&self, request: Option<(Arc<Stream>, u32)>) {
+    fn watch(&self, request: Option<Running>) {
         *self.0.lock().unwrap_or_else(PoisonError::into_inner) = request;
     }
 }

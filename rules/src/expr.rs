@@ -102,7 +102,7 @@ impl Expr {
 
     /// Each mention of a name, in order.
     pub fn mentions(&self) -> Vec<&Name> {
-        let mut names = Vec::new();
+        let mut names = Vec::with_capacity(64);
         self.visit(&mut |expr| {
             if let Self::Name(name) = expr {
                 names.push(name)

@@ -106,7 +106,11 @@ impl Rule {
     }
 
     fn letters(&self, symbols: impl Iterator<Item = Symbol>) -> Vec<Letter> {
-        symbols.map(|symbol| Letter { symbol, class: self.alphabet().class_of(symbol) }).collect()
+        symbols.map(|symbol| self.letter(symbol)).collect()
+    }
+
+    pub(crate) fn letter(&self, symbol: Symbol) -> Letter {
+        Letter { symbol, class: self.alphabet().class_of(symbol) }
     }
 
     /// Whether some part of the rule matches this symbol.

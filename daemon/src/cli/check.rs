@@ -83,7 +83,7 @@ fn expand(given: &[PathBuf]) -> Result<Vec<PathBuf>> {
 fn check(client: &mut Client, path: &Path, args: &Check) -> Result<Vec<Finding>> {
     let document = match connect::is_standard_input(path) {
         false => Document::file(path),
-        true => match resolve::decode(connect::STANDARD_INPUT.as_ref(), &connect::read(path)?, encoding::decode_xml) {
+        true => match resolve::decode(connect::STANDARD_INPUT.as_ref(), connect::read(path)?, encoding::decode_xml) {
             Ok((source, _)) => Document::with_text(connect::STANDARD_INPUT, source.text()),
             Err(problem) => return Ok(vec![wording::finding_in(&problem, path)]),
         },

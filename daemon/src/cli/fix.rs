@@ -19,7 +19,7 @@ pub fn run(common: &Common, args: &Fix) -> Result<Verdict> {
     ensure!(!(is_piped && args.write), "standard input cannot be written back; leave out `--write`");
     let (name, bytes) =
         (if is_piped { connect::STANDARD_INPUT.as_ref() } else { &*args.file }, connect::read(&args.file)?);
-    let (source, encoding) = resolve::decode(name, &bytes, encoding::decode_xml).map_err(|problem| {
+    let (source, encoding) = resolve::decode(name, bytes.clone(), encoding::decode_xml).map_err(|problem| {
         let refusal = lacuna_client::Refusal::new(lacuna_client::RefusalKind::Unreadable, &problem.message);
         lacuna_client::Error::from(refusal.with_findings(vec![wording::finding_in(&problem, name)]))
     })?;

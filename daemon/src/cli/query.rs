@@ -30,7 +30,7 @@ pub fn run(common: &Common, subject: Subject, question: Question) -> Result<Verd
             if connect::is_standard_input(&path) && std::io::stdin().is_terminal() {
                 remark("reading standard input; end it with Ctrl-D")?;
             }
-            let (text, _) = encoding::decode(&connect::read(&path)?)
+            let (text, _) = encoding::decode(connect::read(&path)?)
                 .map_err(|fault| anyhow!("{}: {}", path.display(), fault.message))?;
             match is_text {
                 true if is_search => text.into(),

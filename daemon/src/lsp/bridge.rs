@@ -1,7 +1,7 @@
 //! Each LSP message as calls to the client.
 
 use super::inbox::Inbox;
-use super::positions::{Positions, Unit};
+use super::positions::{Lines, Positions, Unit};
 use super::{markup, uri};
 use gen_lsp_types as lsp;
 use gen_lsp_types::{CodeActionKind, DiagnosticSeverity, TextDocumentContentChangeEvent, Uri};
@@ -61,13 +61,14 @@ pub struct Bridge<'b> {
     abilities: Abilities,
     prepare: &'b dyn Fn(Document) -> Document,
     documents: HashMap<Uri, Open>,
+    lines: HashMap<DocumentId, Lines>,
     /// The documents whose diagnostics are out of date, the most recently edited last.
     stale: Vec<Uri>,
 }
 
 impl<'b> Bridge<'b> {
     pub fn new(client: Client, abilities: Abilities, prepare: &'b dyn Fn(Document) -> Document) -> Self {
-        Self { client, abilities, prepare, documents: HashMap::new(), stale: Vec::new() }
+        Self { client, abilities, prepare, documents: HashMap::new(), lines: HashMap::new(), stale: Vec::new() }
     }
 
     pub fn has_stale_diagnostics(&self) -> bool {
@@ -80,7 +81,7 @@ impl<'b> Bridge<'b> {
     }
 
     fn positions(&self, id: DocumentId) -> Positions<'_> {
-        Positions::new(self.client.text(id).unwrap_or_default(), self.abilities.unit)
+        Positions::new(self.client.text(id).unwrap_or_default(), &self.lines[&id], self.abilities.unit)
     }
 
     /// Takes in a notification, and returns what the editor should be told.
@@ -115,6 +116,7 @@ impl<'b> Bridge<'b> {
         let path = uri::to_path(&uri.0).unwrap_or_else(|| uri.0.rsplit([':', '/']).next().unwrap_or_default().into());
         let document = (self.prepare)(Document::with_text(path, text));
         let (path, id) = (document.path.clone(), self.client.open(document)?);
+        self.lines.insert(id, Lines::new(self.client.text(id).unwrap_or_default()));
         self.documents.insert(uri, Open { id, path, version, published: None });
         Ok(())
     }
@@ -133,7 +135,11 @@ impl<'b> Bridge<'b> {
                     TextEdit::new(0..self.client.text(id).map_or(0, str::len), change.text)
                 }
             };
+            let (replaced, inserted) = (edit.span.clone(), edit.text.len());
             self.client.edit(id, edit)?;
+            self.lines
+                .entry(id)
+                .and_modify(|lines| lines.edit(self.client.text(id).unwrap_or_default(), &replaced, inserted));
         }
         Ok(())
     }
@@ -142,6 +148,7 @@ impl<'b> Bridge<'b> {
         self.stale.retain(|other| *other != uri);
         if let Some(open) = self.documents.remove(&uri) {
             self.client.close(open.id);
+            self.lines.remove(&open.id);
         }
         publish(uri, None, Vec::new())
     }

@@ -72,7 +72,9 @@ pub fn run(
             }
             Incoming::Message(Message::Response(_)) => None,
         };
-        reply.map(|reply| sender.send(reply)).transpose()?;
+        if let Some(reply) = reply {
+            sender.send(reply)?;
+        }
     }
     drop(sender);
     threads.join()?;

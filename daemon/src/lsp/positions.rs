@@ -32,17 +32,40 @@ impl Unit {
     }
 }
 
+/// Where the lines of a text start.
+pub struct Lines(Vec<usize>);
+
+impl Lines {
+    pub fn new(text: &str) -> Self {
+        Self(line_starts(text).collect())
+    }
+
+    /// Follows an edit that has put `inserted` bytes in place of `replaced`, to give `text`.
+    pub fn edit(&mut self, text: &str, replaced: &Span, inserted: usize) {
+        // The line before is read again too, since the edit may join or part a CR and an LF.
+        let kept = self.0.partition_point(|&start| start < replaced.start).max(1);
+        let (from, end, later) =
+            (self.0[kept - 1], replaced.start + inserted, self.0.partition_point(|&start| start <= replaced.end));
+        self.0[later..].iter_mut().for_each(|start| *start = *start - replaced.len() + inserted);
+        let window = &text[from..text.ceil_char_boundary(end + 1)];
+        self.0.splice(
+            kept..later,
+            line_starts(window).skip(1).map(|start| from + start).take_while(|&start| start <= end),
+        );
+    }
+}
+
 pub struct Positions<'t> {
     pub text: &'t str,
     unit: Unit,
-    line_starts: Vec<usize>,
+    line_starts: &'t [usize],
     /// The last offset converted, with its column, so that many findings on one long line cost one pass.
     last: Cell<(usize, usize)>,
 }
 
 impl<'t> Positions<'t> {
-    pub fn new(text: &'t str, unit: Unit) -> Self {
-        Self { text, unit, line_starts: line_starts(text).collect(), last: Cell::default() }
+    pub fn new(text: &'t str, lines: &'t Lines, unit: Unit) -> Self {
+        Self { text, unit, line_starts: &lines.0, last: Cell::default() }
     }
 
     /// A line without its line end.
@@ -86,5 +109,23 @@ impl<'t> Positions<'t> {
 
     pub fn range(&self, span: &Span) -> Range {
         Range::new(self.position(span.start), self.position(span.end))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lines_follow_every_small_edit() {
+        let old = "a\r\n\rb\n\r";
+        for replaced in (0..=old.len()).flat_map(|start| (start..=old.len()).map(move |end| start..end)) {
+            for inserted in ["", "x", "\r", "\n", "\n\r", "é\r\n"] {
+                let (mut lines, mut text) = (Lines::new(old), old.to_owned());
+                text.replace_range(replaced.clone(), inserted);
+                lines.edit(&text, &replaced, inserted.len());
+                assert_eq!(lines.0, Lines::new(&text).0, "{replaced:?} {inserted:?}");
+            }
+        }
     }
 }

@@ -40,6 +40,9 @@ impl Dfa {
 
     /// Without the states from which nothing is accepted, as intersections leave them.
     pub fn trim(self) -> Self {
+        if self.accepting[1..].iter().all(|&accepts| accepts) {
+            return self;
+        }
         let sources = Adjacency::new(self.len(), self.transitions().map(|(from, _, to)| (to, from)));
         let mut live: Vec<_> = self.finals().collect();
         Reach::new(self.len()).close(&mut live, &sources);
@@ -155,6 +158,28 @@ impl Table {
             (read, offset) = (read + 1, next);
         }
         (read, offset as State >> self.shift)
+    }
+
+    /// As [`run`](Self::run), for an input that mostly stays in its state, as an element's children do. While it
+    /// stays, no load has to wait for the one before.
+    #[inline]
+    pub fn run_repetitive(&self, mut classes: impl Iterator<Item = Class>) -> (usize, State) {
+        let (mut read, mut offset) = (0, self.start << self.shift);
+        while offset != DEAD {
+            let (row, mut next) = (&self.cells[offset as usize..], DEAD);
+            for target in classes.by_ref().map(|class| row[class as usize]) {
+                if target != offset {
+                    next = target;
+                    break;
+                }
+                read += 1;
+            }
+            if next == DEAD {
+                break;
+            }
+            (read, offset) = (read + 1, next);
+        }
+        (read, offset >> self.shift)
     }
 
     pub fn shape(&self) -> &Shape {

@@ -26,6 +26,10 @@ struct Block {
 
 /// `dfa` must be trimmed.
 pub fn minimize(dfa: &Dfa) -> Dfa {
+    // Half of all real models are one state that loops.
+    if dfa.len() <= 2 {
+        return dfa.clone();
+    }
     let mut partition = Partition::new(dfa.len());
     // The dead state is left in block 0, which is never a splitter: transitions into it need no looking at.
     (1..dfa.len() as State).for_each(|state| partition.mark(state));

@@ -33,8 +33,8 @@ pub struct Lowered {
 
 impl Lowered {
     pub fn new(expr: &Expr) -> Self {
-        let names = (!expr.is_text()).then(|| {
-            let mentions = expr.mentions();
+        let mentions = expr.mentions();
+        let names = (!mentions.is_empty() || !expr.is_text()).then(|| {
             let mut names = Names::with_capacity_and_hasher(mentions.len(), Default::default());
             let symbols =
                 mentions.into_iter().map(|name| names.insert_full(name.clone()).0 as Symbol).collect::<Vec<_>>();
@@ -110,6 +110,10 @@ impl Lowering {
     fn choice(&mut self, all: &[Expr]) -> Piece {
         let (mut ranges, mut terms) = (Vec::with_capacity(all.len()), Vec::new());
         for expr in all {
+            if let Expr::Name(_) = expr {
+                ranges.extend(self.symbols.next().map(|symbol| (symbol, symbol)));
+                continue;
+            }
             match self.piece(expr) {
                 Piece::Set(set) => ranges.extend_from_slice(set.ranges()),
                 Piece::Term(term) => terms.push(term),

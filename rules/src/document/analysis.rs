@@ -107,7 +107,7 @@ impl Analysis {
             namespaces::resolve_within(&mut tree, text, replaced.start);
         }
         // Its start tag is unchanged, so it is still what its parent took it for.
-        let own = Record { binding: records[replaced.start].binding, ..Record::default() };
+        let own = Record::new(records[replaced.start].binding());
         records.splice(replaced, std::iter::once(own).chain(std::iter::repeat_n(Record::default(), count - 1)));
         // A small update is not interrupted, or each keystroke would throw away what the next one builds on.
         let interrupt = if count > SMALL_UPDATE { interrupt.clone() } else { Interrupt::default() };
@@ -166,6 +166,6 @@ impl Analysis {
     }
 
     pub(super) fn binding(&self, node: NodeId) -> Binding {
-        self.records[node].binding
+        self.records[node].binding()
     }
 }

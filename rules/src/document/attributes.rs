@@ -1,6 +1,7 @@
 //! Attributes and other values, and the IDs that they define and refer to.
 
 use super::finding::{Findings, Remedy};
+use super::memo::Memo;
 use super::view::View;
 use crate::problem::{Code, Problem};
 use crate::schema::{Attribute, Content, Preset, Process, Role, Type, TypeId, ValueType};
@@ -9,8 +10,7 @@ use crate::text::source::Span;
 use crate::text::wording::{alternatives, nearest, quote};
 use crate::xml::entities::{Entities, Replacement};
 use crate::xml::namespaces::{self, XMLNS, XSI};
-use crate::xml::tree::{self, NameId, NodeId};
-use foldhash::HashMap;
+use crate::xml::tree::{self, NodeId};
 use indexmap::IndexMap;
 
 /// What an attribute is taken for.
@@ -51,7 +51,7 @@ pub struct ValueChecker<'v> {
     view: View<'v>,
     entities: &'v Entities,
     is_standalone: bool,
-    meanings: HashMap<(TypeId, NameId), Meaning<'v>>,
+    meanings: Memo<Meaning<'v>>,
     /// For each type met so far, the attributes whose absence matters.
     notable: Vec<Option<Vec<usize>>>,
     ids: IndexMap<&'v str, NodeId, foldhash::fast::RandomState>,
@@ -60,7 +60,8 @@ pub struct ValueChecker<'v> {
 
 impl<'v> ValueChecker<'v> {
     pub fn new(view: View<'v>, entities: &'v Entities, is_standalone: bool) -> Self {
-        let (notable, (meanings, ids, references)) = (vec![None; view.grammar.schema.types.len()], Default::default());
+        let (meanings, notable) = (Memo::new(view.tree.names.len()), vec![None; view.grammar.schema.types.len()]);
+        let (ids, references) = Default::default();
         Self { view, entities, is_standalone, meanings, notable, ids, references }
     }
 
@@ -74,11 +75,7 @@ impl<'v> ValueChecker<'v> {
         let (declared, mut meant) = (&view.grammar.schema.types[ty].attributes, Vec::new());
         for attribute in tree.attributes_of(node) {
             let Some(quoted) = attribute.quoted else { continue };
-            match *self
-                .meanings
-                .entry((ty, attribute.key))
-                .or_insert_with(|| meaning(view, ty, tree.spelling(attribute.key)))
-            {
+            match self.meanings.get(Some(ty), attribute.key, || meaning(view, ty, tree.spelling(attribute.key))) {
                 Meaning::Free => {}
                 Meaning::NotAllowed => meant.extend(self.not_allowed(node, declared, attribute, findings)),
                 Meaning::Declared(declared) => {
@@ -99,6 +96,9 @@ impl<'v> ValueChecker<'v> {
                     self.value(site, &*declared.value, declared.preset.fixed(), findings);
                 }
             }
+        }
+        if self.notable[ty].as_ref().is_some_and(Vec::is_empty) {
+            return;
         }
         let notable = self.notable[ty].take().unwrap_or_else(|| {
             let is_notable = |own: &Attribute| {

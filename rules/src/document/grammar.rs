@@ -27,11 +27,35 @@ pub enum Standing {
     Undeclared,
 }
 
-/// What validation knows of each node.
+/// What validation knows of each node. There is one for every node, so it is packed.
 #[derive(Clone, Copy, Default)]
 pub struct Record {
-    pub binding: Binding,
+    /// One more than the number, or 0 for none.
+    element: u32,
+    ty: u32,
+    standing: Standing,
     pub redo: Redo,
+}
+
+impl Record {
+    pub fn new(binding: Binding) -> Self {
+        let pack = |number: Option<usize>| number.map_or(0, |number| number as u32 + 1);
+        Self { element: pack(binding.element), ty: pack(binding.ty), standing: binding.standing, redo: Redo::default() }
+    }
+
+    #[inline]
+    pub fn binding(self) -> Binding {
+        Binding {
+            element: (self.element as usize).checked_sub(1),
+            ty: (self.ty as usize).checked_sub(1),
+            standing: self.standing,
+        }
+    }
+
+    #[inline]
+    pub fn bind(&mut self, binding: Binding) {
+        *self = Self { redo: self.redo, ..Self::new(binding) };
+    }
 }
 
 /// How much of an element must be checked when the document has changed elsewhere. Findings and IDs are not
@@ -129,6 +153,10 @@ impl Grammar {
         let globals =
             self.schema.global_elements.iter().filter(|(_, element)| !self.schema.elements[**element].is_abstract);
         globals.map(|(name, _)| &**name).filter(|name| self.symbol(rule, name) == symbol).collect()
+    }
+
+    pub fn has_house_rules(&self) -> bool {
+        !self.house.is_empty()
     }
 
     /// House rules know an element by its local name.

@@ -25,6 +25,9 @@ impl Key<'_> {
     }
 }
 
+/// A value as written, with its type if it has one.
+type Typed<'v> = (&'v str, Option<&'v dyn ValueType>);
+
 struct Checker<'v> {
     view: View<'v>,
     records: &'v [Record],
@@ -41,7 +44,7 @@ pub fn check(view: View, records: &[Record], findings: &mut Findings, interrupt:
         .iter()
         .enumerate()
         .filter(|(node, _)| tree.is_element(*node))
-        .filter_map(|(node, record)| Some((node, record.binding.element?)));
+        .filter_map(|(node, record)| Some((node, record.binding().element?)));
     for (scope, constraint) in declared.flat_map(|(node, element)| {
         schema.elements[element].constraints.iter().map(move |constraint| (node, constraint))
     }) {
@@ -97,7 +100,7 @@ impl<'v> Checker<'v> {
                 .filter(|&child| test.matches(tree.key(child)))
                 .collect();
         }
-        nodes.retain(|&node| self.records[node].binding.standing != Standing::Skipped);
+        nodes.retain(|&node| self.records[node].binding().standing != Standing::Skipped);
         nodes
     }
 
@@ -124,12 +127,8 @@ impl<'v> Checker<'v> {
         Ok(Some(key))
     }
 
-    fn values(
-        &self,
-        node: NodeId,
-        path: &Path,
-    ) -> std::result::Result<Vec<(&'v str, Option<&'v dyn ValueType>)>, &'static str> {
-        let (view @ View { tree, text, grammar }, binding) = (self.view, self.records[node].binding);
+    fn values(&self, node: NodeId, path: &Path) -> std::result::Result<Vec<Typed<'v>>, &'static str> {
+        let (view @ View { tree, text, grammar }, binding) = (self.view, self.records[node].binding());
         let ty = binding.ty.map(|ty| &grammar.schema.types[ty]);
         let Some(test) = &path.attribute else {
             let (written, is_nil) =

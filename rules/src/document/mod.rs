@@ -12,6 +12,7 @@ mod content;
 mod finding;
 mod grammar;
 mod identity;
+mod memo;
 mod mend;
 mod template;
 mod validate;

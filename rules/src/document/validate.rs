@@ -5,6 +5,7 @@ use super::content::{self, Planner, Strategy};
 use super::finding::Findings;
 use super::grammar::{Binding, Record, Redo, Standing};
 use super::identity;
+use super::memo::Memo;
 use super::view::View;
 use crate::budget::Interrupt;
 use crate::error::{Error, Result};
@@ -15,7 +16,6 @@ use crate::text::wording::{alternatives, nearest, quote};
 use crate::xml::entities::Entities;
 use crate::xml::namespaces::{self, XSI};
 use crate::xml::tree::{Attribute, Closing, NameId, NodeId};
-use foldhash::HashMap;
 
 #[derive(Default)]
 pub struct Validation {
@@ -50,7 +50,7 @@ pub fn validate(view: View, context: &Context, records: Vec<Record>) -> Result<V
         findings: Findings::default(),
         values: ValueChecker::new(view, context.entities, context.is_standalone),
         planner: Planner::new(view, context.interrupt),
-        children: HashMap::default(),
+        children: Memo::new(view.tree.names.len()),
         letters: Vec::new(),
         xsi_type: xsi("type"),
         xsi_nil: xsi("nil"),
@@ -58,7 +58,7 @@ pub fn validate(view: View, context: &Context, records: Vec<Record>) -> Result<V
     if let Some(root) = view.tree.root() {
         validator.bind_root(root);
         for node in root..view.tree.nodes[root].next as NodeId {
-            if validator.records[node].redo != Redo::Nothing {
+            if validator.records[node].redo != Redo::Nothing && view.tree.is_element(node) {
                 validator.visit(node)?;
             }
         }
@@ -76,28 +76,28 @@ struct Validator<'v> {
     findings: Findings,
     values: ValueChecker<'v>,
     planner: Planner<'v>,
-    /// For a parent's type and a child's name, so that a name is looked up once and not once for each element.
-    children: HashMap<(TypeId, NameId), (Letter, Binding)>,
+    children: Memo<(Letter, Binding)>,
     letters: Vec<Letter>,
     xsi_type: Option<NameId>,
     xsi_nil: Option<NameId>,
 }
 
 impl<'v> Validator<'v> {
+    #[cold]
     fn report(&mut self, node: NodeId, code: Code, message: String) {
         self.findings.report(self.view.tree, node, Problem::error(code, self.view.tree.name_span(node), message));
     }
 
     fn bind_root(&mut self, root: NodeId) {
         let (tree, grammar) = (self.view.tree, self.view.grammar);
-        self.records[root].binding = grammar.global(tree.key(root), Process::Strict);
+        self.records[root].bind(grammar.global(tree.key(root), Process::Strict));
         if let Some(expected) = self.context.root_name.filter(|&name| name != tree.name(root)) {
             self.report(
                 root,
                 Code::Unexpected,
                 format!("the DOCTYPE says that the root is {}, not {}", quote(expected), quote(tree.name(root))),
             );
-            self.records[root].binding.standing = Standing::Checked;
+            self.records[root].bind(grammar.global(tree.key(root), Process::Lax));
         }
     }
 
@@ -107,13 +107,13 @@ impl<'v> Validator<'v> {
     }
 
     fn visit(&mut self, node: NodeId) -> Result<()> {
-        let Record { binding, redo } = self.records[node];
+        let (binding, redo) = (self.records[node].binding(), self.records[node].redo);
         if let (Redo::Attributes, Some(ty)) = (redo, binding.ty) {
             self.values.attributes(node, ty, &mut self.findings);
             return Ok(());
         }
         let (findings, ids) = (self.findings.0.len(), self.values.identities());
-        if binding.standing != Standing::Skipped && self.view.tree.is_element(node) {
+        if binding.standing != Standing::Skipped {
             self.context.interrupt.check()?;
             self.element(node)?;
         }
@@ -134,7 +134,7 @@ impl<'v> Validator<'v> {
         if let Some(attribute) = self.attribute(node, self.xsi_type) {
             self.retype(node, attribute);
         }
-        let binding = self.records[node].binding;
+        let binding = self.records[node].binding();
         if tree.nodes[node].closing == Closing::Unfinished {
             return Ok(());
         } else if binding.standing == Standing::Undeclared {
@@ -165,8 +165,10 @@ impl<'v> Validator<'v> {
         let is_valid = match binding.ty.map(|ty| (ty, &schema.types[ty].content)) {
             Some((ty, Content::Children(model))) => self.bind_and_run(node, ty, model),
             content => {
-                tree.elements(node)
-                    .for_each(|child| self.records[child].binding = self.view.grammar.bind(None, tree.key(child)));
+                for child in tree.elements(node) {
+                    let binding = self.child(None, child).1;
+                    self.records[child].bind(binding);
+                }
                 Ok(match content {
                     Some((_, Content::Empty)) => self.is_empty(node),
                     Some(_) => tree.elements(node).next().is_none(),
@@ -175,7 +177,8 @@ impl<'v> Validator<'v> {
             }
         };
         // What follows an unclosed element was probably not meant to be inside it.
-        if std::iter::once(node).chain(tree.children(node)).all(|node| tree.nodes[node].closing != Closing::Unclosed) {
+        let is_closed = |node: NodeId| tree.nodes[node].closing != Closing::Unclosed;
+        if tree.problems.is_empty() || (is_closed(node) && tree.children(node).all(is_closed)) {
             let outcome = is_valid.and_then(|is_valid| self.content(node, is_valid));
             match outcome {
                 Ok(()) | Err(Error::Interrupted) => return outcome,
@@ -191,26 +194,9 @@ impl<'v> Validator<'v> {
 
     /// Checks what an element holds, given whether its children are what its own type allows.
     fn content(&mut self, node: NodeId, is_valid: bool) -> Result<()> {
-        let (View { tree, grammar, .. }, binding) = (self.view, self.records[node].binding);
-        let broken: Vec<_> = grammar
-            .house_rules(tree.key(node))
-            .filter(|house| !content::keeps(self.view, node, house.content))
-            .collect();
-        if (!is_valid || !broken.is_empty()) && !self.findings.is_full() {
-            let steps = content::explain(
-                &self.planner,
-                node,
-                binding.ty,
-                self.context.strategy,
-                is_valid,
-                &broken,
-                &mut self.findings,
-            )?;
-            for (child, meant) in steps {
-                // It has been reported as a child, and is checked as what it was meant to be.
-                let rebound = meant.map_or(self.records[child].binding, |name| grammar.bind(binding.ty, &name));
-                self.records[child].binding = Binding { standing: Standing::Checked, ..rebound };
-            }
+        let (View { tree, grammar, .. }, binding) = (self.view, self.records[node].binding());
+        if !is_valid || grammar.has_house_rules() {
+            self.explain(node, is_valid)?;
         }
         let Some(ty) = binding.ty.map(|ty| &grammar.schema.types[ty]) else { return Ok(()) };
         if is_valid {
@@ -228,6 +214,26 @@ impl<'v> Validator<'v> {
                 self.view.mention(node)
             );
             self.report(node, Code::Unexpected, message);
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn explain(&mut self, node: NodeId, is_valid: bool) -> Result<()> {
+        let (View { tree, grammar, .. }, ty) = (self.view, self.records[node].binding().ty);
+        let broken: Vec<_> = grammar
+            .house_rules(tree.key(node))
+            .filter(|house| !content::keeps(self.view, node, house.content))
+            .collect();
+        if (is_valid && broken.is_empty()) || self.findings.is_full() {
+            return Ok(());
+        }
+        for (child, meant) in
+            content::explain(&self.planner, node, ty, self.context.strategy, is_valid, &broken, &mut self.findings)?
+        {
+            // It has been reported as a child, and is checked as what it was meant to be.
+            let rebound = meant.map_or(self.records[child].binding(), |name| grammar.bind(ty, &name));
+            self.records[child].bind(Binding { standing: Standing::Checked, ..rebound });
         }
         Ok(())
     }
@@ -251,18 +257,25 @@ impl<'v> Validator<'v> {
         !has_children
     }
 
+    /// A child's symbol in its parent's model, if that has one, and what the child is taken for.
+    #[inline]
+    fn child(&mut self, parent: Option<TypeId>, child: NodeId) -> (Letter, Binding) {
+        let view = self.view;
+        self.children.get(parent, view.tree.nodes[child].key, || {
+            let letter = view
+                .grammar
+                .model(parent)
+                .map(|model| model.rule().letter(view.grammar.symbol(model.rule(), view.key(child))));
+            (letter.unwrap_or_default(), view.grammar.bind(parent, view.key(child)))
+        })
+    }
+
     fn bind_and_run(&mut self, node: NodeId, ty: TypeId, model: &Model) -> Result<bool> {
         let (view, rule) = (self.view, &**model.rule());
         self.letters.clear();
         for child in view.tree.children(node) {
-            let (letter, binding) = *self.children.entry((ty, view.tree.nodes[child].key)).or_insert_with(|| {
-                let symbol = view.grammar.symbol(rule, view.key(child));
-                (
-                    Letter { symbol, class: rule.alphabet().class_of(symbol) },
-                    view.grammar.bind(Some(ty), view.key(child)),
-                )
-            });
-            self.records[child].binding = binding;
+            let (letter, binding) = self.child(Some(ty), child);
+            self.records[child].bind(binding);
             if view.counts(child) {
                 self.letters.push(letter);
             }
@@ -280,12 +293,13 @@ impl<'v> Validator<'v> {
             {
                 let particle = symbol
                     .and_then(|symbol| model.particles.get(numbered.alphabet().name(symbol).parse::<usize>().ok()?));
-                self.records[child].binding = view.grammar.bind_particle(particle, view.key(child));
+                self.records[child].bind(view.grammar.bind_particle(particle, view.key(child)));
             }
         }
         rule.accepts(&self.letters)
     }
 
+    #[cold]
     fn undeclared(&mut self, node: NodeId) {
         let (tree, schema) = (self.view.tree, &*self.view.grammar.schema);
         let (namespace, local) = namespaces::split(tree.key(node));
@@ -308,13 +322,14 @@ impl<'v> Validator<'v> {
     }
 
     /// Follows `xsi:type`.
+    #[cold]
     fn retype(&mut self, node: NodeId, attribute: &Attribute) {
-        let (view, schema, binding) = (self.view, &*self.view.grammar.schema, self.records[node].binding);
+        let (view, schema, binding) = (self.view, &*self.view.grammar.schema, self.records[node].binding());
         let written = view.tree.read(view.text, attribute.value).trim();
         let is_allowed = |ty: TypeId| binding.element.is_none_or(|element| schema.may_retype(element, ty));
         let message = match view.scope(node).resolve(written).and_then(|name| schema.named_types.get(&*name)) {
             Some(&ty) if is_allowed(ty) && !schema.types[ty].is_abstract => {
-                self.records[node].binding = Binding { ty: Some(ty), standing: Standing::Checked, ..binding };
+                self.records[node].bind(Binding { ty: Some(ty), standing: Standing::Checked, ..binding });
                 return;
             }
             Some(&ty) if is_allowed(ty) => format!("the type {} is abstract", quote(written)),
@@ -331,12 +346,12 @@ impl<'v> Validator<'v> {
         problem.help = (!usable.is_empty()).then(|| format!("it can be {}", alternatives(&usable)));
         self.findings.report(view.tree, node, problem);
         // Its content was written for another type, so checking it would only repeat this.
-        self.records[node].binding = Binding { ty: None, standing: Standing::Checked, ..binding };
+        self.records[node].bind(Binding { ty: None, standing: Standing::Checked, ..binding });
     }
 
     /// Follows `xsi:nil`. True if the element's content needs no more checking.
     fn is_nil(&mut self, node: NodeId) -> bool {
-        let (view, binding) = (self.view, self.records[node].binding);
+        let (view, binding) = (self.view, self.records[node].binding());
         let Some((attribute, element)) = self.attribute(node, self.xsi_nil).zip(binding.element) else { return false };
         let (element, own, name) = (&view.grammar.schema.elements[element], &view.tree.nodes[node], view.mention(node));
         let written = view.tree.read(view.text, attribute.value).trim();

@@ -7,7 +7,7 @@
 //!
 //! The symbol that stands next in the input is never inserted, so each sequence has one path.
 
-use super::costs::{self, IMPOSSIBLE, Lattice, Weights};
+use super::costs::{self, Dense, IMPOSSIBLE, Lattice, Weights};
 use super::enumerate::{Enumeration, Moves, Place, Space};
 use super::{Edit, Letter, Op};
 use crate::automata::alphabet::Alphabet;
@@ -33,12 +33,17 @@ pub struct Completions {
 }
 
 pub fn complete(automaton: &Automaton, input: &[Letter], limit: usize, budget: &Budget) -> Result<Completions> {
+    // The usual case is spelt out, so that its calls are direct.
+    if let Some(table) = automaton.table().filter(|table| Dense::fits(table, input.len())) {
+        let mut costs = Dense::new(table, input, Weights::INSERTIONS_ONLY, budget)?;
+        return complete_in(&mut costs, automaton.alphabet(), input, limit, budget);
+    }
     let mut lattice = costs::lattice(automaton, input, Weights::INSERTIONS_ONLY, budget)?;
     complete_in(&mut *lattice, automaton.alphabet(), input, limit, budget)
 }
 
 pub(super) fn complete_in(
-    lattice: &mut dyn Lattice,
+    lattice: &mut (impl Lattice + ?Sized),
     alphabet: &Alphabet,
     input: &[Letter],
     limit: usize,
@@ -74,8 +79,8 @@ pub(super) fn complete_in(
 /// States in ascending order, each with the most symbols of the input that a shortcut to it covers.
 type Shortcuts = SmallVec<[(State, u32); 8]>;
 
-struct Search<'q> {
-    lattice: &'q mut dyn Lattice,
+struct Search<'q, L: ?Sized> {
+    lattice: &'q mut L,
     alphabet: &'q Alphabet,
     input: &'q [Letter],
     budget: &'q Budget,
@@ -84,7 +89,7 @@ struct Search<'q> {
     scratch: Shortcuts,
 }
 
-impl Search<'_> {
+impl<L: Lattice + ?Sized> Search<'_, L> {
     /// Moves the shortcuts in `scratch` over one more symbol, which takes the sequence from `from` to `to`.
     /// `symbol` is `None` for one that no shortcut waits for. False if a shortcut has caught up.
     fn advance(&mut self, from: Place, class: Class, symbol: Option<Symbol>, to: Place) -> bool {
@@ -143,12 +148,12 @@ impl Search<'_> {
         if !self.advance(from, class, symbol, to) || !moves.afford(cost + rest) {
             return None;
         }
-        to.context = self.shortcuts.insert_full(self.scratch.clone()).0 as u32;
+        to.context = self.shortcuts.insert_full(Shortcuts::from_slice(&self.scratch)).0 as u32;
         Some(to)
     }
 }
 
-impl Space for Search<'_> {
+impl<L: Lattice + ?Sized> Space for Search<'_, L> {
     fn expand(&mut self, place: Place, moves: &mut Moves) -> Result<bool> {
         // Moves are admitted by a bound, so that only those that are taken pay for a search.
         let cost = self.lattice.cost_up_to(place.at as usize, place.state, moves.allowance)?;

@@ -42,6 +42,7 @@ pub struct Moves {
 
 impl Moves {
     /// Whether a move that costs `total` to the very end fits.
+    #[inline]
     pub fn afford(&mut self, total: Cost) -> bool {
         if total > self.allowance && total < IMPOSSIBLE {
             self.excess = self.excess.min(total - self.allowance);
@@ -49,6 +50,7 @@ impl Moves {
         total <= self.allowance
     }
 
+    #[inline]
     pub fn push(&mut self, op: Option<Op>, symbols: SymbolSet, cost: Cost, to: Place) {
         match self.all[self.first..].iter_mut().find(|other| other.to == to && other.op == op) {
             Some(twin) => twin.symbols.add(&symbols),

@@ -15,6 +15,7 @@ use crate::symbols::SymbolSet;
 use foldhash::{HashMap, HashSet};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::collections::hash_map::Entry;
 
 /// Symbols that may be inserted at a gap.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -246,8 +247,8 @@ impl<'q> Pass<'q> {
         for (class, (total, thread)) in classes.into_iter().zip(best).filter_map(|(class, best)| Some((class, best?))) {
             let (missing, mut with) = ((total % HEAVY) as usize, Vec::new());
             if self.trails.is_some() && missing > 0 {
-                if !endings.contains_key(&thread.state) {
-                    endings.insert(thread.state, self.finish(at, thread.state)?);
+                if let Entry::Vacant(ending) = endings.entry(thread.state) {
+                    ending.insert(self.finish(at, thread.state)?);
                 }
                 with = self.retrace(thread.trail);
                 with.extend(endings[&thread.state].iter().map(|edit| Edit::insert(edit.at + 1, edit.one_of.clone())));

@@ -16,7 +16,7 @@ use crate::automata::Class;
 use crate::symbols::{Symbol, SymbolSet};
 
 /// One symbol of an input, with its table column.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Letter {
     pub symbol: Symbol,
     pub class: Class,

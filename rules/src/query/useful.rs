@@ -85,8 +85,9 @@ fn combinations(sites: &[(usize, &[Vec<Edit>])], limit: usize, budget: &Budget) 
         let choice = |site: usize| chosen.iter().find(|pick| pick.0.0 == site).map_or(0, |pick| pick.1);
         let each = sites.iter().enumerate().map(|(site, (at, loops))| (*at, &loops[choice(site)]));
         extensions.push(each.flat_map(|(at, turn)| turn.iter().map(move |edit| Edit { at, ..edit.clone() })).collect());
-        for site in 0..chosen.last().map_or(sites.len(), |pick| pick.0.0 + 1) {
-            if let [current, next, ..] = &sites[site].1[choice(site)..] {
+        for (site, (_, loops)) in sites.iter().enumerate().take(chosen.last().map_or(sites.len(), |pick| pick.0.0 + 1))
+        {
+            if let [current, next, ..] = &loops[choice(site)..] {
                 let others = chosen.iter().copied().filter(|pick| pick.0.0 != site);
                 let chosen = others.chain([(Reverse(site), choice(site) + 1)]).collect();
                 queue.push(Reverse((extra + next.len() - current.len(), chosen)));

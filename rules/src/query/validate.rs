@@ -27,7 +27,10 @@ pub fn validate(
     budget: &Budget,
 ) -> Result<Option<Mismatch>> {
     let failure = match &automaton.form {
-        Form::Table(table) => run_table(table, input, length),
+        Form::Table(table) if automaton.alphabet().names().is_some() => {
+            judge(table, table.run_repetitive(input), length)
+        }
+        Form::Table(table) => judge(table, table.run(input), length),
         Form::Parts(parts) => run_parts(parts, input, automaton.alphabet().classes()),
         Form::OnDemand => run_on_demand(automaton, input, budget)?,
     };
@@ -37,8 +40,7 @@ pub fn validate(
 type Failure = Option<(usize, Vec<Class>)>;
 
 #[inline]
-fn run_table(table: &Table, input: impl Iterator<Item = Class>, length: usize) -> Failure {
-    let (read, state) = table.run(input);
+fn judge(table: &Table, (read, state): (usize, State), length: usize) -> Failure {
     let expected = || table.row(state).zip(0..).filter(|step| step.0 != DEAD).map(|step| step.1).collect();
     (read < length || !table.accepts(state)).then(|| (read, expected()))
 }

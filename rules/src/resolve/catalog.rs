@@ -62,9 +62,8 @@ impl Catalog {
     fn read(files: &dyn Files, path: &Path) -> Self {
         let (version, bytes) = files.read(path);
 
-        let source = bytes
-            .map_err(|error| unreadable(path, &error))
-            .and_then(|bytes| decode(path, &bytes, encoding::decode_xml));
+        let source =
+            bytes.map_err(|error| unreadable(path, &error)).and_then(|bytes| decode(path, bytes, encoding::decode_xml));
         let (entries, problem) = match source.and_then(|(source, _)| entries(&Arc::new(source))) {
             Ok(entries) => (entries, None),
             Err(problem) => {

@@ -51,10 +51,10 @@ impl Dependencies {
     }
 }
 
-pub type Decoder = fn(&[u8]) -> Result<(String, Encoding), Undecodable>;
+pub type Decoder = fn(Vec<u8>) -> Result<(String, Encoding), Undecodable>;
 
 /// Decodes a file, or says where that fails.
-pub fn decode(path: &Path, bytes: &[u8], decoder: Decoder) -> Result<(Source, Encoding), Problem> {
+pub fn decode(path: &Path, bytes: Vec<u8>, decoder: Decoder) -> Result<(Source, Encoding), Problem> {
     decoder(bytes).map(|(text, encoding)| (Source::new(path, text), encoding)).map_err(
         |Undecodable { message, readable }| {
             let at = readable.len();
@@ -129,7 +129,7 @@ impl<'r> Resolver<'r> {
 
     pub fn read_text(&self, path: &Path, decoder: Decoder) -> Result<Arc<Source>, Problem> {
         let bytes = self.read(path).map_err(|error| unreadable(path, &error))?;
-        Ok(Arc::new(decode(path, &bytes, decoder)?.0))
+        Ok(Arc::new(decode(path, bytes, decoder)?.0))
     }
 
     /// The file that a catalog gives for these identifiers.

@@ -86,6 +86,7 @@ impl<'t> Parser<'_, 't> {
         self.tokens.get(first).map_or(self.start, |token| token.start).min(self.previous_end())..self.previous_end()
     }
 
+    #[cold]
     fn report(&mut self, problem: Problem) {
         // A second complaint about one place only repeats the first.
         if !self.is_broken || self.problems.last().is_none_or(|last| last.span.start != problem.span.start) {
@@ -94,6 +95,7 @@ impl<'t> Parser<'_, 't> {
         self.is_broken = true;
     }
 
+    #[cold]
     fn expected(&mut self, what: &str) {
         match self.peek() {
             Some(token) if token.kind == Kind::Broken => self.is_broken = true,
@@ -128,7 +130,8 @@ impl<'t> Parser<'_, 't> {
         let first = self.at;
         let mut left = self.unary()?;
         while let Some(level) = self.next_level().filter(|&level| level >= loosest) {
-            let mut operands = vec![left];
+            let mut operands = Vec::with_capacity(8);
+            operands.push(left);
             while self.next_level() == Some(level) {
                 self.eat(OPERATORS[level]);
                 operands.push(self.binary(level + 1)?);
@@ -238,6 +241,7 @@ impl<'t> Parser<'_, 't> {
         })
     }
 
+    #[inline]
     fn atom(&mut self) -> Result<Parsed, Abandoned> {
         let leaf = |expr| Parsed { expr, size: 1, depth: 1, has_names: false, has_text: false };
         let Some(token) = self.peek().filter(|_| self.starts_operand()) else {

@@ -18,14 +18,14 @@ pub struct Undecodable {
 }
 
 /// Decodes a file that cannot declare an encoding: UTF-8, or UTF-16 in either order.
-pub fn decode(bytes: &[u8]) -> Result<(String, Encoding), Undecodable> {
-    sniff(bytes)?.decode(bytes, "save it as UTF-8")
+pub fn decode(bytes: Vec<u8>) -> Result<(String, Encoding), Undecodable> {
+    sniff(&bytes)?.decode(bytes, "save it as UTF-8")
 }
 
 /// Decodes XML or a DTD, by its byte-order mark or else its declaration.
-pub fn decode_xml(bytes: &[u8]) -> Result<(String, Encoding), Undecodable> {
-    let mut encoding = sniff(bytes)?;
-    if let (true, false, Some(label)) = (encoding.codec == UTF_8, encoding.has_mark, declared(bytes)) {
+pub fn decode_xml(bytes: Vec<u8>) -> Result<(String, Encoding), Undecodable> {
+    let mut encoding = sniff(&bytes)?;
+    if let (true, false, Some(label)) = (encoding.codec == UTF_8, encoding.has_mark, declared(&bytes)) {
         let codec = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
         let codec = codec.ok_or_else(|| unsupported(&format!("declares the unknown encoding {label:?}")))?;
         // A declaration that could be read as ASCII is not in UTF-16, whatever it says.
@@ -61,11 +61,19 @@ fn declared(bytes: &[u8]) -> Option<&str> {
 }
 
 impl Encoding {
-    fn decode(self, bytes: &[u8], advice: &str) -> Result<(String, Encoding), Undecodable> {
+    fn decode(self, bytes: Vec<u8>, advice: &str) -> Result<(String, Encoding), Undecodable> {
+        // Plain UTF-8 needs no copy.
+        let bytes = match self.codec == UTF_8 && !self.has_mark {
+            true => match String::from_utf8(bytes) {
+                Ok(text) => return Ok((text, self)),
+                Err(error) => error.into_bytes(),
+            },
+            false => bytes,
+        };
         let mut decoder = self.codec.new_decoder_with_bom_removal();
         let mut text =
             String::with_capacity(decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(0));
-        match decoder.decode_to_string_without_replacement(bytes, &mut text, true).0 {
+        match decoder.decode_to_string_without_replacement(&bytes, &mut text, true).0 {
             DecoderResult::InputEmpty => Ok((text, self)),
             _ => {
                 Err(Undecodable { message: format!("the file is not {}; {advice}", self.codec.name()), readable: text })
@@ -103,7 +111,7 @@ mod tests {
         let little = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
         let big_unmarked = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
         for bytes in [latin, little, big_unmarked, marked.into_bytes()] {
-            let (decoded, encoding) = decode_xml(&bytes).unwrap();
+            let (decoded, encoding) = decode_xml(bytes.clone()).unwrap();
             assert_eq!(decoded, text);
             assert_eq!(encoding.encode(&decoded).unwrap(), bytes);
         }
@@ -111,7 +119,7 @@ mod tests {
 
     #[test]
     fn an_undeclared_code_page_is_refused_at_its_first_odd_byte() {
-        let fault = decode(b"a = caf\xE9 b").unwrap_err();
+        let fault = decode(b"a = caf\xE9 b".into()).unwrap_err();
         assert!(fault.message.contains("not UTF-8"));
         assert_eq!(fault.readable, "a = caf");
     }

@@ -12,7 +12,9 @@ pub type Span = Range<usize>;
 pub struct Source {
     path: PathBuf,
     text: String,
-    index: OnceLock<Index>,
+    line_starts: OnceLock<Vec<usize>>,
+    /// Characters before each block, so that a column costs the same on a line of any length.
+    characters_before: OnceLock<Vec<usize>>,
 }
 
 /// A line and a column, both counted from 1; the column in characters.
@@ -22,18 +24,8 @@ pub struct LineColumn {
     pub column: usize,
 }
 
-#[derive(Debug)]
-struct Index {
-    line_starts: Vec<usize>,
-    /// Characters before each block, so that a column costs the same on a line of any length.
-    characters_before: Vec<usize>,
-}
-
-const BLOCK: usize = 1024;
-
-fn characters(bytes: &[u8]) -> usize {
-    bytes.iter().filter(|&&byte| byte & 0xC0 != 0x80).count()
-}
+/// Lines longer than this have their columns counted from the block before.
+const BLOCK: usize = 4096;
 
 /// The offset at which each line starts. CR, LF and CRLF each end a line.
 pub fn line_starts(text: &str) -> impl Iterator<Item = usize> + '_ {
@@ -44,7 +36,7 @@ pub fn line_starts(text: &str) -> impl Iterator<Item = usize> + '_ {
 
 impl Source {
     pub fn new(path: impl Into<PathBuf>, text: impl Into<String>) -> Self {
-        Self { path: path.into(), text: text.into(), index: OnceLock::new() }
+        Self { path: path.into(), text: text.into(), line_starts: OnceLock::new(), characters_before: OnceLock::new() }
     }
 
     pub fn path(&self) -> &Path {
@@ -58,30 +50,43 @@ impl Source {
     /// Replaces a span, which must lie on character boundaries.
     pub fn replace(&mut self, span: Span, replacement: &str) {
         self.text.replace_range(span, replacement);
-        self.index.take();
+        self.line_starts.take();
+        self.characters_before.take();
     }
 
-    fn index(&self) -> &Index {
-        self.index.get_or_init(|| {
-            let mut characters_before = vec![0];
-            for (number, block) in self.text.as_bytes().chunks(BLOCK).enumerate() {
-                characters_before.push(characters_before[number] + characters(block));
-            }
-            Index { line_starts: line_starts(&self.text).collect(), characters_before }
-        })
+    fn line_starts(&self) -> &[usize] {
+        self.line_starts.get_or_init(|| line_starts(&self.text).collect())
+    }
+
+    fn characters(&self, span: Span) -> usize {
+        self.text[self.text.floor_char_boundary(span.start)..self.text.floor_char_boundary(span.end)].chars().count()
+    }
+
+    fn characters_before(&self, at: usize) -> usize {
+        let blocks = self.characters_before.get_or_init(|| {
+            let mut totals = vec![0];
+            (0..self.text.len() / BLOCK)
+                .for_each(|block| totals.push(totals[block] + self.characters(block * BLOCK..(block + 1) * BLOCK)));
+            totals
+        });
+        blocks[at / BLOCK] + self.characters(at / BLOCK * BLOCK..at)
     }
 
     pub fn locate(&self, offset: usize) -> LineColumn {
-        let (index, offset) = (self.index(), offset.min(self.text.len()));
-        let before =
-            |at: usize| index.characters_before[at / BLOCK] + characters(&self.text.as_bytes()[at / BLOCK * BLOCK..at]);
-        let line = index.line_starts.partition_point(|&start| start <= offset);
-        LineColumn { line, column: before(offset) - before(index.line_starts[line - 1]) + 1 }
+        let offset = offset.min(self.text.len());
+        let line = self.line_starts().partition_point(|&start| start <= offset);
+        let start = self.line_starts()[line - 1];
+        let before = if offset - start < BLOCK {
+            self.characters(start..offset)
+        } else {
+            self.characters_before(offset) - self.characters_before(start)
+        };
+        LineColumn { line, column: before + 1 }
     }
 
     /// The offset of a line and a byte column, both counted from 1, as JSON parsers report them.
     pub fn offset(&self, line: usize, byte_column: usize) -> usize {
-        let start = self.index().line_starts.get(line.saturating_sub(1)).copied().unwrap_or(self.text.len());
+        let start = self.line_starts().get(line.saturating_sub(1)).copied().unwrap_or(self.text.len());
         self.text.floor_char_boundary(start + byte_column.saturating_sub(1))
     }
 

@@ -21,7 +21,8 @@ pub type Loader<'l> = &'l dyn Fn(&ExternalId, &Path) -> Result<Arc<Source>, Stri
 
 pub fn scan(text: &str, prolog: &Prolog, entities: &Entities, load: Loader) -> Tree {
     let mut scanner = Scanner::new(text, prolog, entities, load);
-    scanner.tree.nodes.reserve(text.len() / 32);
+    scanner.tree.nodes.reserve(text.len() / 24);
+    scanner.may_have_returns = memchr::memchr(b'\r', text.as_bytes()).is_some();
     scanner.tree.problems.extend(markup::forbidden_character(text));
     scanner.tree.has_forbidden_character = !scanner.tree.problems.is_empty();
     scanner.content(Text { text, reference: None, file: None }, prolog.end);
@@ -109,6 +110,8 @@ struct Scanner<'s> {
     /// For each name, the last element that had an attribute of that name.
     last_holders: Vec<NodeId>,
     is_stopped: bool,
+    /// False if the document is known to have no carriage return, which saves looking in each value.
+    may_have_returns: bool,
 }
 
 impl<'s> Scanner<'s> {
@@ -127,6 +130,7 @@ impl<'s> Scanner<'s> {
             raw_attributes,
             last_holders,
             is_stopped: false,
+            may_have_returns: true,
         };
         let name = scanner.tree.intern("");
         scanner.open.push(Open { node: DOCUMENT, has_elements: false, had_stray_end: false });
@@ -143,6 +147,7 @@ impl<'s> Scanner<'s> {
         self.tree
     }
 
+    #[cold]
     fn report(&mut self, text: Text, problem: Problem) {
         if self.is_stopped {
             return;
@@ -210,26 +215,35 @@ impl<'s> Scanner<'s> {
                 if bytes[at..].starts_with(b"]]>") {
                     self.report(text, Problem::syntax(at..at + 3, "text cannot hold `]]>`; write `]]&gt;`"));
                 }
-                let length = memchr::memchr3(b'<', b'&', b']', &bytes[at + 1..]);
-                let end = length.map_or(bytes.len(), |length| at + 1 + length);
-                self.characters(text, at..end);
+                // Most runs are only the indentation between two tags.
+                let blank = leading_space(&text.text[at..]);
+                let from = at + blank.max(1);
+                let length = if bytes.get(from) == Some(&b'<') {
+                    Some(0)
+                } else {
+                    memchr::memchr3(b'<', b'&', b']', &bytes[from..])
+                };
+                let end = length.map_or(bytes.len(), |length| from + length);
+                self.characters(text, at..end, blank);
                 end
             }
         }
     }
 
-    /// Character data as it is written.
-    fn characters(&mut self, text: Text, span: Span) {
+    /// Character data as it is written, of which the first `blank` bytes are white space.
+    fn characters(&mut self, text: Text, span: Span, blank: usize) {
         let data = &text.text[span.clone()];
-        let blank = leading_space(data);
         if blank < data.len() {
-            self.text_node(text, Kind::Text, span.start + blank..span.start + data.trim_end_matches(is_space).len());
+            self.text_node(text, Kind::Text, span.start + blank..span.start + data.trim_ascii_end().len().max(blank));
         }
         let &mut Open { node, has_elements, .. } = self.current();
         let node = &mut self.tree.nodes[node];
         node.has_space |= blank > 0;
         if has_elements {
-        } else if text.reference.is_none() && node.value == Value::default() && !data.as_bytes().contains(&b'\r') {
+            return;
+        }
+        let has_returns = self.may_have_returns && data.as_bytes().contains(&b'\r');
+        if text.reference.is_none() && node.value == Value::default() && !has_returns {
             node.value.extent = Extent::new(span);
         } else {
             self.add_to_value(&data.replace("\r\n", "\n").replace('\r', "\n"));
@@ -375,6 +389,13 @@ impl<'s> Scanner<'s> {
     }
 
     fn end_tag(&mut self, text: Text, start: usize) -> usize {
+        let innermost = self.current().node;
+        let after_name = text.text[start + 2..].strip_prefix(self.tree.name(innermost));
+        if let Some(rest) = after_name.filter(|rest| rest.starts_with('>') && self.open.len() > self.floor) {
+            let end = text.text.len() - rest.len() + 1;
+            self.close(Closing::EndTag, text.extent(start..end));
+            return end;
+        }
         let name = leading_name(&text.text[start + 2..]);
         let name_end = start + 2 + name.len();
         let bracket = name_end + leading_space(&text.text[name_end..]);

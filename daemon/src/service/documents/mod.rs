@@ -171,7 +171,7 @@ impl Open {
         }
         let read = || -> Result<Source, Problem> {
             let bytes = store::read_regular_file(&path).map_err(|error| resolve::unreadable(&path, &error))?;
-            Ok(resolve::decode(&path, &bytes, formats::decoder(path.extension().unwrap_or_default()))?.0)
+            Ok(resolve::decode(&path, bytes, formats::decoder(path.extension().unwrap_or_default()))?.0)
         };
         let source = text
             .map_or_else(read, |text| Ok(Source::new(&path, text)))

@@ -90,7 +90,7 @@ fn locate(Place { path, span }: Place, document: &Source) -> Option<Location> {
     }
     let bytes = store::read_regular_file(&path).ok()?;
     Some(wording::location(
-        &resolve::decode(&path, &bytes, formats::decoder(path.extension().unwrap_or_default())).ok()?.0,
+        &resolve::decode(&path, bytes, formats::decoder(path.extension().unwrap_or_default())).ok()?.0,
         span,
     ))
 }

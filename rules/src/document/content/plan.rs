@@ -156,15 +156,13 @@ impl<'v> Planner<'v> {
             nodes.iter().map(|&node| view.tree.is_element(node) && !view.tree.nodes[node].is_from_entity).collect();
         let (mut meant, mut guesses) = (HashMap::default(), HashMap::default());
         for (at, &node) in nodes.iter().enumerate().filter(|(_, node)| view.tree.is_element(**node)) {
-            if rule.alphabet().mentioned(view.key(node)).is_none()
-                && (guesses.len() < 100 || guesses.contains_key(view.key(node)))
-            {
-                if let Some(name) =
-                    guesses.entry(view.key(node)).or_insert_with(|| self.guess(rule, ty, view.key(node)))
-                {
-                    (symbols[at], is_movable[at]) = (rule.alphabet().symbol_of(name), false);
-                    meant.insert(at, name.clone());
-                }
+            let name = view.key(node);
+            // Each guess compares all the rule's names.
+            let may_guess =
+                rule.alphabet().mentioned(name).is_none() && (guesses.len() < 100 || guesses.contains_key(name));
+            if may_guess && let Some(guess) = guesses.entry(name).or_insert_with(|| self.guess(rule, ty, name)) {
+                (symbols[at], is_movable[at]) = (rule.alphabet().symbol_of(guess), false);
+                meant.insert(at, guess.clone());
             }
         }
         Case { ty, nodes, children: Children { rule, symbols, is_movable, interrupt: self.interrupt }, meant }

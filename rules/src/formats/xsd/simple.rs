@@ -73,7 +73,7 @@ impl<'d> Builder<'d> {
                 |is_inclusive| value().map(|value| Some(Bound { value, written: written.trim().into(), is_inclusive }));
             let digits = || number().map(|digits| Some(u32::try_from(digits).unwrap_or(u32::MAX)));
             let is_sound = match facet.kind() {
-                "simpleType" | "attribute" | "attributeGroup" | "anyAttribute" => Some(()),
+                "simpleType" | "attribute" | "attributeGroup" | "anyAttribute" => continue,
                 "length" => number()
                     .map(|length| (simple.sizes.min_length, simple.sizes.max_length) = (Some(length), Some(length))),
                 "minLength" => number().map(|length| simple.sizes.min_length = Some(length)),
@@ -96,7 +96,10 @@ impl<'d> Builder<'d> {
                     ];
                     known.into_iter().find(|known| known.0 == written.trim()).map(|known| simple.white_space = known.1)
                 }
-                _ => Some(self.report(misplaced(facet))),
+                _ => {
+                    self.report(misplaced(facet));
+                    continue;
+                }
             };
             if is_sound.is_none() {
                 self.report(

@@ -106,7 +106,13 @@ impl Simple {
     pub fn parse_unrestricted(&self, text: &str, scope: Scope) -> Option<Value> {
         match &self.variety {
             Variety::Atomic(builtin) => {
-                let (text, prefixes) = (self.white_space.normalize(text), Prefixes(scope));
+                // The parser applies the built-in type's own treatment of white space.
+                let text = if self.white_space == builtin.white_space() {
+                    text.into()
+                } else {
+                    self.white_space.normalize(text)
+                };
+                let prefixes = Prefixes(scope);
                 values::parse_with(*builtin, &text, &ParseContext::new().version(Version::Xsd10).namespaces(&prefixes))
                     .ok()
             }

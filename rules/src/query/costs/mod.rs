@@ -47,6 +47,7 @@ pub trait Lattice: Machine {
 
     /// The cheapest cost to finish, if that is at most `cap`; otherwise a lower bound above `cap`.
     /// The default is for lattices whose bounds are exact.
+    #[inline]
     fn cost_up_to(&mut self, at: usize, state: State, _cap: Cost) -> Result<Cost> {
         Ok(self.bound(at, state))
     }

@@ -1,0 +1,48 @@
+-- Starts `lacuna lsp` for a buffer. Set `vim.g.lacuna_command` to run it another way.
+local M = {}
+
+---@type table<string, integer> One language server for each project.
+local clients = {}
+
+---The nearest folder above `file` that has a `.lacuna`, or else the working directory.
+---@param file string
+---@return string
+local function project_of(file)
+  local rules = vim.fn.finddir(".lacuna", vim.fn.escape(vim.fn.fnamemodify(file, ":p:h"), " ,;") .. ";")
+  return rules == "" and vim.fn.getcwd() or vim.fn.fnamemodify(rules, ":p:h:h")
+end
+
+---@param root string
+---@return integer? id
+local function start(root)
+  local command = vim.g.lacuna_command or { "lacuna", "lsp" }
+  if vim.fn.executable(command[1]) == 0 then
+    vim.notify("Lacuna: `" .. command[1] .. "` is not on the PATH", vim.log.levels.WARN)
+    return nil
+  end
+  local capabilities = vim.lsp.protocol.make_client_capabilities()
+  capabilities.general = { positionEncodings = { "utf-8" } }
+  capabilities.textDocument.completion.completionItem.snippetSupport = true
+  local config = {
+    name = "lacuna",
+    cmd = command,
+    root_dir = root,
+    capabilities = capabilities,
+    offset_encoding = "utf-8",
+    flags = { debounce_text_changes = 30 },
+  }
+  return vim.lsp.start and vim.lsp.start(config, { attach = false }) or vim.lsp.start_client(config)
+end
+
+---@param buffer integer
+function M.attach(buffer)
+  local root = project_of(vim.api.nvim_buf_get_name(buffer))
+  if not (clients[root] and vim.lsp.get_client_by_id(clients[root])) then
+    clients[root] = start(root)
+  end
+  if clients[root] and vim.lsp.buf_attach_client(buffer, clients[root]) then
+    require("lacuna.completion").enable(buffer, clients[root])
+  end
+end
+
+return M

@@ -1,0 +1,94 @@
+//! Each kind of work at a usual size and at ten times that, in a fresh daemon.
+
+use crate::measure::{duration, median, megabytes, seconds};
+use crate::support::{self, Daemon};
+use lacuna_client::{Document, Query, Question};
+use std::path::Path;
+
+const DTD: &str = "<!ELEMENT r (s* | (a, b)*)><!ELEMENT s (a, b, a?)><!ELEMENT a (#PCDATA)><!ELEMENT b EMPTY><!ATTLIST s id ID #IMPLIED>";
+
+/// `prepare` is given the size, and returns the work to be timed.
+fn row<Work: FnMut(&mut Daemon)>(what: &str, size: usize, rules: &str, prepare: impl Fn(usize) -> Work) {
+    let [small, large] = [size, 10 * size].map(|size| {
+        let (mut daemon, mut work) = (Daemon::start(rules), prepare(size));
+        std::fs::write(daemon.folder.path().join("r.dtd"), DTD).unwrap();
+        let pid = daemon.client.status().unwrap().pid;
+        let (before, first) = (megabytes(pid, "VmHWM"), seconds(|| work(&mut daemon)));
+        let memory = megabytes(pid, "VmHWM") - before;
+        (median((0..6).map(|_| seconds(|| work(&mut daemon))).chain([first]).collect()), memory)
+    });
+    println!(
+        "| {what} | {size} | {} | {} | {:.1} | {:.1} MB | {:.1} MB |",
+        duration(small.0),
+        duration(large.0),
+        large.0 / small.0,
+        small.1,
+        large.1
+    );
+}
+
+fn check(text: String, faults: usize) -> impl FnMut(&mut Daemon) {
+    move |daemon| {
+        let document = Document::with_text(
+            daemon.folder.path().join("doc.xml"),
+            format!("<!DOCTYPE r SYSTEM 'r.dtd'><r>{text}</r>"),
+        );
+        assert_eq!(daemon.client.check(document).unwrap().len(), faults);
+    }
+}
+
+fn sections(count: usize, faults: usize) -> String {
+    (0..count)
+        .map(|at| {
+            format!("<s id='s{at}'>{}</s>\n", if at < faults { "<b/><a>some text</a>" } else { "<a>some text</a><b/>" })
+        })
+        .collect()
+}
+
+pub fn run(_: &Path) {
+    println!(
+        "| Work | Size | Time | At ten times | Ratio | Added peak memory | At ten times |\n| --- | --- | --- | --- | --- | --- | --- |"
+    );
+    for (form, rule) in [("a table", "(a b?)+"), ("counters", "(a b?){1,25000}")] {
+        for (name, question) in [
+            ("validate", Question::Validate),
+            ("complete", Question::Complete(10)),
+            ("extend", Question::Extend(None)),
+            ("repair", Question::Repair(10)),
+        ] {
+            row(&format!("`{name}` on {form}, one fault: symbols"), 4_000, &format!("r = {rule}"), |size| {
+                let half = ["a", "b"].repeat(size / 4);
+                let query = Query::new("t/r", [&half[..], &["b"], &half].concat(), question);
+                move |daemon: &mut Daemon| _ = daemon.client.ask(query.clone()).unwrap()
+            });
+        }
+    }
+    row("Loading: rules", 500, "", |size| {
+        let mut version = 0;
+        move |daemon: &mut Daemon| {
+            version += 1;
+            let text: String = (0..size)
+                .map(|rule| format!("r{rule} = title{version}? (para | list | n{rule})+ (section* | appendix)\n"))
+                .collect();
+            std::fs::write(daemon.folder.path().join("rules/t.rules"), text).unwrap();
+            daemon.client.refresh(std::time::Duration::MAX).unwrap();
+        }
+    });
+    row("`check`: sections of 3 elements", 10_000, "", |size| check(sections(size, 0), 0));
+    row("`check` of 10,000 sections: faults", 500, "", |size| check(sections(10_000, size), size));
+    row("`check`, a swap in the middle: children of one element", 10_000, "", |size| {
+        check(format!("{0}<b/><a/>{0}", "<a/><b/>".repeat(size / 4)), 1)
+    });
+    row("`check`, one in ten out of order: children of one element", 1_000, "", |size| {
+        check(format!("{0}<b/><a/>{0}", "<a/><b/>".repeat(2)).repeat(size / 10), size / 10)
+    });
+    row("1,000 requests each: clients at once", 5, "r = a b", |size| {
+        move |daemon: &mut Daemon| {
+            let ask = || {
+                let mut client = support::settings(daemon.folder.path()).connect().unwrap();
+                (0..1_000).for_each(|_| assert!(client.validate("t/r", ["a", "b"]).unwrap().valid));
+            };
+            std::thread::scope(|scope| (0..size).for_each(|_| _ = scope.spawn(ask)));
+        }
+    });
+}

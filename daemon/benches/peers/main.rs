@@ -1,0 +1,33 @@
+//! Lacuna and its peers on the same work in the same run: `cargo bench --bench peers [-- SECTION...]`.
+//!
+//! Each section first checks that the answers agree. It needs Node.js, npm and xmllint, and Linux for `/proc`.
+
+mod documents;
+mod growth;
+mod in_process;
+mod measure;
+mod node;
+mod service;
+#[path = "../support/mod.rs"]
+mod support;
+
+use std::path::Path;
+
+type Section = (&'static str, fn(&Path));
+
+fn main() {
+    let shared = support::shared().expect("LACUNA_SHARED should name the folder with `models` and `corpus`");
+    let wanted: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let sections: [Section; 4] = [
+        ("engine", in_process::run),
+        ("service", service::run),
+        ("documents", documents::run),
+        ("growth", growth::run),
+    ];
+    for (name, run) in
+        sections.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|one| one == name))
+    {
+        println!("\n### {name}\n");
+        run(&shared);
+    }
+}
