@@ -162,6 +162,7 @@ fn definition_opens_the_declaration() {
         editor.ask("definition", "doc.xml", 1, 4),
         json!({"uri": editor.uri("my r.dtd"), "range": range((1, 48), (1, 49))})
     );
+    assert_eq!(field(&editor.open("part.ent", "<!ELEMENT a %model;>"), "/code"), ["no_schema"]);
     assert_eq!(
         editor.ask("hover", "doc.xml", 1, 1)["contents"],
         json!({"kind": "plaintext", "value": "r = a?, b?, c"})

@@ -36,7 +36,8 @@
   (should (string-search "😀 --><a></a>\n" (buffer-string)))
 
   (search-forward "</r")
-  (cl-letf (((symbol-function 'completing-read) (lambda (_ choices &rest _) (caar choices))))
+  (cl-letf ((last-nonmenu-event ?x)
+            ((symbol-function 'completing-read) (lambda (_ choices &rest _) (caar choices))))
     (call-interactively #'eglot-code-actions))
   (should (string-search "\n  <b/>\n  <c/>\n</r>" (buffer-string)))
   (await-diagnostics)

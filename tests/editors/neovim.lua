@@ -40,14 +40,14 @@ script = coroutine.create(function()
     return vim.fn.pumvisible() == 1
   end)
   assert(#vim.fn.complete_info().items == 1)
-  vim.api.nvim_input("<C-n><C-y>é<Esc>")
-  await_line(3, "\t<a>é</a>")
+  vim.api.nvim_input("<C-n><C-y>é<Tab><lt>!----><Esc>")
+  await_line(3, "\t<a>é</a><!---->")
 
   vim.ui.select = function(actions, _, choose)
     choose(actions[1])
   end
   vim.fn.cursor(5, 1)
-  vim.lsp.buf.code_action()
+  vim.cmd("LacunaFix")
   await_line(5, "  <c/>")
   await("the document is valid", function()
     return #vim.diagnostic.get(0) == 0

@@ -9,5 +9,7 @@ exports.activate = async function activate(context) {
   );
   const client = new LanguageClient("lacuna", "Lacuna", { command, args: ["lsp"] }, { documentSelector });
   context.subscriptions.push(client);
-  await client.start();
+  await client.start().catch(() => {
+    vscode.window.showErrorMessage(`Cannot run "${command} lsp". Install Lacuna, or set "lacuna.program" to its path.`);
+  });
 };

@@ -24,3 +24,11 @@ vim.api.nvim_create_autocmd("FileType", {
     require("lacuna").attach(event.buf)
   end,
 })
+
+vim.api.nvim_create_user_command("LacunaFix", function()
+  vim.lsp.buf.code_action()
+end, { desc = "Choose a fix for the finding on this line" })
+
+vim.api.nvim_create_user_command("LacunaHover", function()
+  vim.lsp.buf.hover()
+end, { desc = "Show what the schema says about the name under the cursor", nargs = "*" })

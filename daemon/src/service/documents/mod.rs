@@ -183,7 +183,7 @@ impl Open {
     }
 
     fn is_xml(&self) -> bool {
-        !formats::has_format(self.source.path())
+        !formats::has_format(self.source.path()) && !rule_file::is_module(&self.source)
     }
 
     fn analysis(&mut self, library: &Library, interrupt: &Interrupt) -> Outcome<(&document::Analysis, &Source)> {

@@ -5,6 +5,7 @@ use crate::store::{CompiledFile, wording};
 use lacuna_client::{Explanation, Finding, Refusal, RefusalKind};
 use lacuna_rules::document::Action;
 use lacuna_rules::library::{Library, Settings};
+use lacuna_rules::problem::{Code, Problem};
 use lacuna_rules::text::source::{Source, Span};
 use lacuna_rules::text::wording::{count, quote};
 use lacuna_rules::{Interrupt, Rule, formats, stages, syntax};
@@ -24,6 +25,14 @@ impl RuleFile {
         library: &Library,
         interrupt: &Interrupt,
     ) -> Outcome<Vec<Finding>> {
+        if is_module(source) {
+            let problem = Problem::error(
+                Code::NoSchema,
+                0..0,
+                "a module is checked as part of the DTD or document that includes it",
+            );
+            return Ok(vec![wording::finding(&problem, source)]);
+        }
         let (path, catalogs) = (source.path(), library.catalog_list(&settings.catalogs));
         let definitions = formats::rules_in(&Arc::new(Source::new(path, source.text())), &library.resolver(&catalogs));
         let definitions =
@@ -35,6 +44,11 @@ impl RuleFile {
         findings.sort_by_key(|finding| (finding.location.file == path, finding.location.span.start));
         Ok(findings)
     }
+}
+
+/// A part of a DTD, which makes no sense alone. Go-to-definition leads into these.
+pub fn is_module(source: &Source) -> bool {
+    ["mod", "ent"].iter().any(|extension| formats::has_extension(source.path(), extension))
 }
 
 fn is_in_rule_language(source: &Source) -> bool {

@@ -1,4 +1,6 @@
 -- Completion with no other plugin. Neovim's own `omnifunc` cannot insert more than one line.
+local snippet = require("lacuna.snippet")
+
 local M = {}
 
 ---@class Item
@@ -14,40 +16,12 @@ local SNIPPET = 2
 ---@type { items: Item[], column: integer } The open menu, and the cursor's column when it was opened.
 local menu = { items = {}, column = 0 }
 
----A snippet's plain text, and the offset of its first tab stop.
----@param snippet string
----@return string, integer
-local function flatten(snippet)
-  local text, stop, at = "", nil, 1
-  while at <= #snippet do
-    local char = snippet:sub(at, at)
-    if char == "$" then
-      stop, at = stop or #text, snippet:find("}", at, true) + 1
-    else
-      local escaped = char == "\\" and 1 or 0
-      text, at = text .. snippet:sub(at + escaped, at + escaped), at + escaped + 1
-    end
-  end
-  return text, stop or #text
-end
-
 ---Puts the whole of an item in place of its name.
 ---@param item Item
 local function expand(item)
-  local row, column = unpack(vim.api.nvim_win_get_cursor(0))
-  local start, text = item.textEdit.range.start.character, item.textEdit.newText:gsub("\r\n", "\n")
-  local finish = column + item.textEdit.range["end"].character - menu.column
-  local stop = #text
-  if item.insertTextFormat == SNIPPET and vim.snippet then
-    vim.api.nvim_buf_set_text(0, row - 1, start, row - 1, finish, {})
-    vim.api.nvim_win_set_cursor(0, { row, start })
-    return vim.snippet.expand(text)
-  elseif item.insertTextFormat == SNIPPET then
-    text, stop = flatten((text:gsub("\n", "\n" .. vim.api.nvim_get_current_line():match("^%s*"))))
-  end
-  vim.api.nvim_buf_set_text(0, row - 1, start, row - 1, finish, vim.split(text, "\n"))
-  local before = vim.split(text:sub(1, stop), "\n")
-  vim.api.nvim_win_set_cursor(0, { row + #before - 1, #before[#before] + (#before == 1 and start or 0) })
+  local range, text = item.textEdit.range, item.textEdit.newText:gsub("\r\n", "\n")
+  local finish = vim.fn.col(".") - 1 + range["end"].character - menu.column
+  snippet.insert(range.start.character, finish, text, item.insertTextFormat == SNIPPET)
 end
 
 ---Asks what may be typed at the cursor, and returns the column at which it starts.
@@ -67,7 +41,8 @@ local function entries(typed)
   for index, item in ipairs(menu.items) do
     if vim.startswith(item.filterText, typed) then
       local entry = { word = item.filterText, abbr = item.label, menu = item.detail, info = item.documentation }
-      table.insert(all, vim.tbl_extend("keep", entry, { user_data = { lacuna = index } }))
+      entry.user_data = { lacuna = index }
+      table.insert(all, item.filterText == typed and 1 or #all + 1, entry)
     end
   end
   return all
@@ -107,6 +82,7 @@ function M.enable(buffer, client)
       expand(menu.items[chosen.lacuna])
     end
   end)
+  on("InsertLeave", snippet.finish)
   on("InsertCharPre", function()
     if vim.g.lacuna_popup ~= false and vim.v.char:find('[</"]') then
       vim.schedule(offer)

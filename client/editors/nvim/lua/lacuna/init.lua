@@ -42,6 +42,8 @@ function M.attach(buffer)
   end
   if clients[root] and vim.lsp.buf_attach_client(buffer, clients[root]) then
     require("lacuna.completion").enable(buffer, clients[root])
+    vim.bo[buffer].tagfunc = "v:lua.vim.lsp.tagfunc"
+    vim.bo[buffer].keywordprg = ":LacunaHover"
   end
 end
 
