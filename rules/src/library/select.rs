@@ -89,7 +89,7 @@ impl Library {
 }
 
 fn not_found(why: &str, span: Span) -> Problem {
-    Problem::error(Code::SchemaNotFound, span, format!("cannot find the schema: {why}")).help(HOW_TO_SUPPLY)
+    Problem::error(Code::SchemaNotFound, span, format!("cannot read the schema: {why}")).help(HOW_TO_SUPPLY)
 }
 
 impl Search<'_> {

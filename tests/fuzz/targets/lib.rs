@@ -1,0 +1,69 @@
+//! What the fuzz targets share.
+
+use lacuna_rules::Interrupt;
+use lacuna_rules::document::{Analysis, Damage, Fixed};
+use lacuna_rules::library::{Library, Settings};
+use lacuna_rules::problem::Problem;
+use lacuna_rules::resolve::{ABSENT, Files, Version};
+use lacuna_rules::text::source::Source;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub const DTD: &str = include_str!("../../../rules/starter/article.dtd");
+pub const DOCUMENT: &str = include_str!("../../../rules/starter/draft.xml");
+
+struct OneFile(PathBuf, Vec<u8>);
+
+impl Files for OneFile {
+    fn read(&self, path: &Path) -> (Version, std::io::Result<Vec<u8>>) {
+        (self.version(path), (path == self.0).then(|| self.1.clone()).ok_or(std::io::ErrorKind::NotFound.into()))
+    }
+
+    fn version(&self, path: &Path) -> Version {
+        if path == self.0 { 1 } else { ABSENT }
+    }
+}
+
+/// Every problem must be placed on whole characters, or it could not be shown.
+pub fn assert_placed(problems: &[Problem], home: &Source) {
+    for problem in problems {
+        let source = problem.source.as_deref().unwrap_or(home);
+        assert!(source.text().get(problem.span.clone()).is_some(), "{problem:?}");
+        let (excerpt, highlight) = source.excerpt(&problem.span);
+        assert!(excerpt.get(highlight).is_some());
+    }
+}
+
+/// Does all that an editor would with a document under a schema.
+pub fn exercise(schema_path: &str, schema: &[u8], text: &str) {
+    let library = Library::new(Arc::new(OneFile(schema_path.into(), schema.into())), None, Vec::new());
+    let (settings, never) = (Settings { schemas: vec![schema_path.into()], catalogs: Vec::new() }, Interrupt::default());
+    let analyze = |source: &Source| Analysis::new(source, &settings, &library, &never).unwrap();
+    let mut source = Source::new("/doc.xml", text);
+    let analysis = analyze(&source);
+    assert_placed(&analysis.problems(), &source);
+    for at in (0..=8).map(|eighth| text.floor_char_boundary(text.len() * eighth / 8)) {
+        analysis.explain(text, at);
+        for suggestion in analysis.suggest(text, at, &never).unwrap_or_default() {
+            assert!(text.get(suggestion.span).is_some());
+        }
+    }
+    for action in analysis.actions(text, 0..text.len(), &never).unwrap_or_default() {
+        assert!(action.splices.iter().all(|splice| text.get(splice.span.clone()).is_some()));
+    }
+    let is_malformed = |problems: &[Problem]| problems.iter().any(|problem| problem.code == lacuna_rules::problem::Code::Syntax);
+    for may_delete in [false, true] {
+        let fixed = Fixed::new(&source, &settings, &library, may_delete, &never).unwrap();
+        assert_placed(&fixed.remaining, &fixed.source);
+        assert!(is_malformed(&analysis.problems()) || !is_malformed(&fixed.remaining), "{}", fixed.source.text());
+    }
+
+    let cut = text.floor_char_boundary(text.len() / 2)..text.ceil_char_boundary(text.len() / 2 + 1);
+    source.replace(cut.clone(), "");
+    if let Some(updated) = analysis.update(source.text(), Damage::after(None, &cut, 0), &never) {
+        let [updated, fresh] = [updated, analyze(&source)].map(|analysis| {
+            analysis.problems().into_iter().map(|problem| (problem.span.start, problem.span.end)).collect::<std::collections::BTreeSet<_>>()
+        });
+        assert_eq!(updated, fresh);
+    }
+}
