@@ -129,13 +129,7 @@ impl Analysis {
         let mut validation = Validation { records, ..Validation::default() };
         if setting.has_schema && in_body.clone().all(|problem| !matches!(problem.code, Code::Limit | Code::Unreadable))
         {
-            let context = Context {
-                root_name: root_name.as_deref(),
-                is_standalone: prolog.is_standalone,
-                entities,
-                strategy: *strategy,
-                interrupt,
-            };
+            let context = Context { root_name: root_name.as_deref(), entities, strategy: *strategy, interrupt };
             validation = validate::validate(View { text, tree: &tree, grammar }, &context, validation.records)?;
         }
         let Validation { records, ids, findings: found } = validation;

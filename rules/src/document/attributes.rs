@@ -5,7 +5,7 @@ use super::memo::Memo;
 use super::view::View;
 use crate::problem::{Code, Problem};
 use crate::schema::{Attribute, Content, Preset, Process, Role, Type, TypeId, ValueType};
-use crate::text::names::words;
+use crate::text::names::{is_space, words};
 use crate::text::source::Span;
 use crate::text::wording::{alternatives, nearest, quote};
 use crate::xml::entities::{Entities, Replacement};
@@ -50,7 +50,6 @@ struct Site<'v> {
 pub struct ValueChecker<'v> {
     view: View<'v>,
     entities: &'v Entities,
-    is_standalone: bool,
     meanings: Memo<Meaning<'v>>,
     /// For each type met so far, the attributes whose absence matters.
     notable: Vec<Option<Vec<usize>>>,
@@ -59,10 +58,10 @@ pub struct ValueChecker<'v> {
 }
 
 impl<'v> ValueChecker<'v> {
-    pub fn new(view: View<'v>, entities: &'v Entities, is_standalone: bool) -> Self {
+    pub fn new(view: View<'v>, entities: &'v Entities) -> Self {
         let (meanings, notable) = (Memo::new(view.tree.names.len()), vec![None; view.grammar.schema.types.len()]);
         let (ids, references) = Default::default();
-        Self { view, entities, is_standalone, meanings, notable, ids, references }
+        Self { view, entities, meanings, notable, ids, references }
     }
 
     /// How many IDs and references to them have been met.
@@ -77,7 +76,10 @@ impl<'v> ValueChecker<'v> {
             let Some(quoted) = attribute.quoted else { continue };
             match self.meanings.get(Some(ty), attribute.key, || meaning(view, ty, tree.spelling(attribute.key))) {
                 Meaning::Free => {}
-                Meaning::NotAllowed => meant.extend(self.not_allowed(node, declared, attribute, findings)),
+                Meaning::NotAllowed => {
+                    let index = self.not_allowed(node, declared, &meant, attribute, findings);
+                    meant.extend(index);
+                }
                 Meaning::Declared(declared) => {
                     let site = Site {
                         node,
@@ -85,7 +87,7 @@ impl<'v> ValueChecker<'v> {
                         attribute: Some(tree.spelling(attribute.name)),
                         text: tree.read(view.text, attribute.value),
                     };
-                    if self.is_standalone
+                    if view.tree.is_standalone
                         && declared.is_declared_outside
                         && declared.value.canonical(site.text, view.scope(node)) != site.text
                     {
@@ -103,7 +105,7 @@ impl<'v> ValueChecker<'v> {
         let notable = self.notable[ty].take().unwrap_or_else(|| {
             let is_notable = |own: &Attribute| {
                 own.is_required
-                    || (own.preset != Preset::None && (self.is_standalone || own.value.role() != Role::Plain))
+                    || (own.preset != Preset::None && (view.tree.is_standalone || own.value.role() != Role::Plain))
             };
             (0..declared.len()).filter(|&index| is_notable(&declared[index])).collect()
         });
@@ -133,28 +135,30 @@ impl<'v> ValueChecker<'v> {
                 ));
                 findings.add(view.tree, node, problem, Remedy::AddAttribute { node, ty, index });
             }
-            Some(_) if self.is_standalone && declared.is_declared_outside => {
+            Some(_) if view.tree.is_standalone && declared.is_declared_outside => {
                 let message =
                     format!("a standalone document must give {} itself, since its default is declared outside", name());
                 findings.report(view.tree, node, Problem::error(Code::Attribute, span, message));
             }
             Some(text) => {
-                self.record(Site { node, span, attribute: Some(&declared.name), text }, declared.value.role(), findings)
+                self.record(Site { node, span, attribute: Some(&declared.name), text }, &*declared.value, findings)
             }
         }
     }
 
-    /// Reports the attribute, and returns the index of the one that was probably meant.
+    /// Reports the attribute, and returns the index of the one that was probably meant, among those not `taken`.
     fn not_allowed(
         &self,
         node: NodeId,
         declared: &[Attribute],
+        taken: &[usize],
         attribute: &tree::Attribute,
         findings: &mut Findings,
     ) -> Option<usize> {
         let (view, written) = (self.view, self.view.tree.spelling(attribute.name));
-        let unused = (0..declared.len())
-            .filter(|&index| findings.are_few() && view.tree.attribute(node, &declared[index].name).is_none());
+        let unused = (0..declared.len()).filter(|&index| {
+            findings.are_few() && !taken.contains(&index) && view.tree.attribute(node, &declared[index].name).is_none()
+        });
         let (indices, names): (Vec<_>, Vec<_>) =
             unused.filter_map(|index| Some((index, view.qualify(node, &declared[index].name, true)?))).unzip();
         let local = |name: &'_ str| name.rsplit(':').next().map(str::to_owned);
@@ -205,7 +209,7 @@ impl<'v> ValueChecker<'v> {
         let is_as_fixed =
             |fixed: &str| fixed == site.text || ty.canonical(fixed, scope) == ty.canonical(site.text, scope);
         if ty.accepts(site.text, scope) && fixed.is_none_or(is_as_fixed) {
-            return self.record(site, ty.role(), findings);
+            return self.record(site, ty, findings);
         }
         let holder = site
             .attribute
@@ -231,13 +235,27 @@ impl<'v> ValueChecker<'v> {
         findings.add(view.tree, site.node, problem, Remedy::Choose(site.span, choices));
     }
 
-    fn record(&mut self, site: Site<'v>, role: Role, findings: &mut Findings) {
+    #[inline]
+    fn record(&mut self, site: Site<'v>, ty: &dyn ValueType, findings: &mut Findings) {
+        match ty.role() {
+            Role::Plain => {}
+            Role::Varying => {
+                for (role, text) in ty.roles(site.text, self.view.scope(site.node)) {
+                    self.record_as(role, Site { text, ..site.clone() }, findings);
+                }
+            }
+            role => self.record_as(role, site, findings),
+        }
+    }
+
+    fn record_as(&mut self, role: Role, site: Site<'v>, findings: &mut Findings) {
         let tree = self.view.tree;
         match role {
-            Role::Plain => {}
+            Role::Plain | Role::Varying => {}
             Role::IdRefs => self.references.push(site),
             Role::Id => {
-                let (known, first) = (self.ids.len(), *self.ids.entry(site.text.trim()).or_insert(site.node));
+                let (known, first) =
+                    (self.ids.len(), *self.ids.entry(site.text.trim_matches(is_space)).or_insert(site.node));
                 if known == self.ids.len() {
                     let message = format!(
                         "the ID {} is already that of an earlier {}",

@@ -112,6 +112,12 @@ impl<'v> Checker<'v> {
             for (path, holder) in
                 paths.iter().flat_map(|path| self.follow(node, path).into_iter().map(move |holder| (path, holder)))
             {
+                let declaration = self.records[holder].binding().element.filter(|_| path.attribute.is_none());
+                let is_nillable =
+                    declaration.is_some_and(|element| self.view.grammar.schema.elements[element].is_nillable);
+                if is_nillable && constraint.kind == ConstraintKind::Key {
+                    return Err("matches a nillable element, which a key cannot use");
+                }
                 values.extend(self.values(holder, path)?.into_iter().map(|(text, ty)| (holder, text, ty)));
             }
             values.dedup_by(|a, b| a.0 == b.0 && std::ptr::eq(a.1, b.1));

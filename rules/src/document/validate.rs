@@ -11,7 +11,7 @@ use crate::budget::Interrupt;
 use crate::error::{Error, Result};
 use crate::problem::{Code, Problem};
 use crate::query::Letter;
-use crate::schema::{Content, Dialect, Model, Process, TypeId};
+use crate::schema::{ANY_TYPE, Content, Dialect, Model, Process, TypeId};
 use crate::text::wording::{alternatives, nearest, quote};
 use crate::xml::entities::Entities;
 use crate::xml::namespaces::{self, XSI};
@@ -28,7 +28,6 @@ pub struct Validation {
 /// What the prolog adds to the schema.
 pub struct Context<'c> {
     pub root_name: Option<&'c str>,
-    pub is_standalone: bool,
     pub entities: &'c Entities,
     pub strategy: Strategy,
     pub interrupt: &'c Interrupt,
@@ -48,7 +47,7 @@ pub fn validate(view: View, context: &Context, records: Vec<Record>) -> Result<V
         context,
         records,
         findings: Findings::default(),
-        values: ValueChecker::new(view, context.entities, context.is_standalone),
+        values: ValueChecker::new(view, context.entities),
         planner: Planner::new(view, context.interrupt),
         children: Memo::new(view.tree.names.len()),
         letters: Vec::new(),
@@ -156,7 +155,7 @@ impl<'v> Validator<'v> {
                 format!("the type of {} is abstract, so it needs an `xsi:type`", self.view.mention(node)),
             );
         }
-        if let Some(ty) = binding.ty {
+        if let Some(ty) = binding.ty.or((schema.dialect == Dialect::Xsd).then_some(ANY_TYPE)) {
             self.values.attributes(node, ty, &mut self.findings);
         }
         if self.is_nil(node) {
@@ -196,7 +195,17 @@ impl<'v> Validator<'v> {
     fn content(&mut self, node: NodeId, is_valid: bool) -> Result<()> {
         let (View { tree, grammar, .. }, binding) = (self.view, self.records[node].binding());
         if !is_valid || grammar.has_house_rules() {
-            self.explain(node, is_valid)?;
+            match self.explain(node, is_valid) {
+                Err(error) if !is_valid && error != Error::Interrupted => {
+                    let name = self.view.mention(node);
+                    self.report(
+                        node,
+                        Code::Unexpected,
+                        format!("the content of {name} is not valid, and no mend was found: {error}"),
+                    );
+                }
+                outcome => outcome?,
+            }
         }
         let Some(ty) = binding.ty.map(|ty| &grammar.schema.types[ty]) else { return Ok(()) };
         if is_valid {
@@ -208,7 +217,7 @@ impl<'v> Validator<'v> {
             );
         }
         let is_element_content = || grammar.model(binding.ty).is_some_and(|model| !model.holds_text());
-        if self.context.is_standalone && ty.is_declared_outside && tree.nodes[node].has_space && is_element_content() {
+        if tree.is_standalone && ty.is_declared_outside && tree.nodes[node].has_space && is_element_content() {
             let message = format!(
                 "a standalone document cannot have white space in {}, whose content is declared outside it",
                 self.view.mention(node)
@@ -325,7 +334,7 @@ impl<'v> Validator<'v> {
     #[cold]
     fn retype(&mut self, node: NodeId, attribute: &Attribute) {
         let (view, schema, binding) = (self.view, &*self.view.grammar.schema, self.records[node].binding());
-        let written = view.tree.read(view.text, attribute.value).trim();
+        let written = view.tree.read(view.text, attribute.value).trim_ascii();
         let is_allowed = |ty: TypeId| binding.element.is_none_or(|element| schema.may_retype(element, ty));
         let message = match view.scope(node).resolve(written).and_then(|name| schema.named_types.get(&*name)) {
             Some(&ty) if is_allowed(ty) && !schema.types[ty].is_abstract => {
@@ -354,13 +363,13 @@ impl<'v> Validator<'v> {
         let (view, binding) = (self.view, self.records[node].binding());
         let Some((attribute, element)) = self.attribute(node, self.xsi_nil).zip(binding.element) else { return false };
         let (element, own, name) = (&view.grammar.schema.elements[element], &view.tree.nodes[node], view.mention(node));
-        let written = view.tree.read(view.text, attribute.value).trim();
+        let written = view.tree.read(view.text, attribute.value).trim_ascii();
         let is_nil = matches!(written, "true" | "1");
         let fault = match written {
             _ if !element.is_nillable => format!("{name} is not nillable, so it cannot have `xsi:nil`"),
             "false" | "0" => return false,
             _ if !is_nil => format!("expected `true` or `false` for `xsi:nil`, found {}", quote(written)),
-            _ if own.has_space || view.tree.children(node).next().is_some() => {
+            _ if view.tree.elements(node).next().is_some() || !view.tree.read(view.text, own.value).is_empty() => {
                 format!("{name} is nil, so it must be empty")
             }
             _ if element.preset.fixed().is_some() => format!("{name} has a fixed value, so it cannot be nil"),

@@ -10,10 +10,12 @@ use crate::xml::markup::ExternalId;
 use crate::xml::tree::NodeId;
 use crate::xml::{self, namespaces};
 use foldhash::{HashMap, HashSet};
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Action {
     Map,
     Rewrite,
@@ -22,10 +24,18 @@ enum Action {
     Next,
 }
 
+/// What an entry matches, in the order in which entries are tried.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Key {
+    System,
+    Public,
+    Uri,
+    Anything,
+}
+
 struct Entry {
     action: Action,
-    /// Whether it matches a public identifier rather than an address.
-    is_public: bool,
+    key: Key,
     prefers_public: bool,
     pattern: String,
     target: String,
@@ -84,36 +94,53 @@ fn entries(source: &Arc<Source>) -> Result<Vec<Entry>, Problem> {
     }
     let (xml_base, own_path) = (namespaces::expand(namespaces::XML, "base"), Arc::<Path>::from(source.path()));
     let entry = |node: NodeId| {
-        let (action, pattern, target) = match local(node) {
-            "public" => (Action::Map, "publicId", "uri"),
-            "system" => (Action::Map, "systemId", "uri"),
-            "uri" => (Action::Map, "name", "uri"),
-            "rewriteSystem" => (Action::Rewrite, "systemIdStartString", "rewritePrefix"),
-            "rewriteURI" => (Action::Rewrite, "uriStartString", "rewritePrefix"),
-            "systemSuffix" => (Action::Suffix, "systemIdSuffix", "uri"),
-            "uriSuffix" => (Action::Suffix, "uriSuffix", "uri"),
-            "delegatePublic" => (Action::Delegate, "publicIdStartString", "catalog"),
-            "delegateSystem" => (Action::Delegate, "systemIdStartString", "catalog"),
-            "delegateURI" => (Action::Delegate, "uriStartString", "catalog"),
-            "nextCatalog" => (Action::Next, "catalog", "catalog"),
+        let (key, action, pattern, target) = match local(node) {
+            "public" => (Key::Public, Action::Map, "publicId", "uri"),
+            "system" => (Key::System, Action::Map, "systemId", "uri"),
+            "uri" => (Key::Uri, Action::Map, "name", "uri"),
+            "rewriteSystem" => (Key::System, Action::Rewrite, "systemIdStartString", "rewritePrefix"),
+            "rewriteURI" => (Key::Uri, Action::Rewrite, "uriStartString", "rewritePrefix"),
+            "systemSuffix" => (Key::System, Action::Suffix, "systemIdSuffix", "uri"),
+            "uriSuffix" => (Key::Uri, Action::Suffix, "uriSuffix", "uri"),
+            "delegatePublic" => (Key::Public, Action::Delegate, "publicIdStartString", "catalog"),
+            "delegateSystem" => (Key::System, Action::Delegate, "systemIdStartString", "catalog"),
+            "delegateURI" => (Key::Uri, Action::Delegate, "uriStartString", "catalog"),
+            "nextCatalog" => (Key::Anything, Action::Next, "catalog", "catalog"),
             _ => return None,
         };
+        let (lineage, target) = (Vec::from_iter(tree.lineage(node)), value(node, target)?);
+        let namespace = |node: NodeId| namespaces::split(tree.key(node)).0;
+        if lineage.iter().any(|&outer| Some(namespace(outer)) != tree.root().map(namespace)) {
+            return None;
+        }
         let mut base = own_path.clone();
-        for address in
-            tree.lineage(node).filter_map(|node| value(node, &xml_base)).collect::<Vec<_>>().into_iter().rev()
-        {
+        let bases = lineage.iter().rev().filter_map(|&node| value(node, &xml_base));
+        for address in bases.filter(|_| !target.starts_with("file:/")) {
             // A base that ends in a slash is a folder, so it gets a file name for the next address to replace.
             base = address::to_path(&format!("{address}_"), &base)?.into();
         }
-        let prefers_public = tree.lineage(node).find_map(|node| value(node, "prefer")) != Some("system");
-        let (is_public, target) = (pattern.starts_with("public"), value(node, target)?.into());
-        Some(Entry { action, is_public, prefers_public, pattern: collapse(value(node, pattern)?), target, base })
+        let prefers_public = lineage.iter().find_map(|&node| value(node, "prefer")) != Some("system");
+        let pattern = if key == Key::Public { collapse } else { normalize_address }(value(node, pattern)?);
+        Some(Entry { action, key, prefers_public, pattern, target: target.into(), base })
     };
     Ok((1..tree.nodes.len()).filter_map(entry).collect())
 }
 
+fn normalize_address(address: &str) -> String {
+    const ESCAPED: &AsciiSet =
+        &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'\\').add(b'^').add(b'`').add(b'{').add(b'|').add(b'}');
+    utf8_percent_encode(address.trim_ascii(), ESCAPED).to_string()
+}
+
 fn collapse(identifier: &str) -> String {
     words(identifier).collect::<Vec<_>>().join(" ")
+}
+
+/// What a file that an entry leads to is. A delegate is searched by one of the two identifiers alone.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Lead {
+    Answer,
+    Catalog { uses_public: bool, uses_system: bool },
 }
 
 /// One search through a list of catalogs.
@@ -124,7 +151,7 @@ pub struct Lookup {
 
 impl Lookup {
     pub fn new(id: &ExternalId) -> Self {
-        let (public, system) = (id.public.as_deref().map(collapse), id.system.as_deref().map(collapse));
+        let (public, system) = (id.public.as_deref().map(collapse), id.system.as_deref().map(normalize_address));
         match system.as_deref().and_then(unwrap_urn) {
             Some(unwrapped) => Self { public: public.or(Some(unwrapped)), system: None },
             None => Self { public: public.map(|public| unwrap_urn(&public).unwrap_or(public)), system },
@@ -134,26 +161,33 @@ impl Lookup {
     /// Unlike the standard, a delegation that finds nothing does not end the search: the result can only be
     /// a file where there would have been none.
     pub fn run(&self, catalogs: &[PathBuf], read: &dyn Fn(&Path) -> Arc<Catalog>) -> Option<PathBuf> {
-        let (mut pending, mut seen) = (catalogs.iter().rev().cloned().collect::<Vec<_>>(), HashSet::default());
-        while let Some(path) = pending.pop().filter(|_| seen.len() < limits::SCHEMA_FILES) {
-            if !seen.insert(path.clone()) {
+        let both = Lead::Catalog { uses_public: true, uses_system: true };
+        let (mut pending, mut seen) =
+            (Vec::from_iter(catalogs.iter().rev().map(|path| (both, path.clone()))), HashSet::default());
+        while let Some((lead, path)) = pending.pop().filter(|_| seen.len() < limits::SCHEMA_FILES) {
+            let Lead::Catalog { uses_public, uses_system } = lead else { return Some(path) };
+            if !seen.insert((lead, path.clone())) {
                 continue;
             }
-            let catalog = read(&path);
+            let (catalog, narrowed) = (
+                read(&path),
+                Self {
+                    public: self.public.clone().filter(|_| uses_public),
+                    system: self.system.clone().filter(|_| uses_system),
+                },
+            );
             let mut matches: Vec<_> =
-                catalog.entries.iter().filter_map(|entry| Some((entry, self.target(entry)?))).collect();
-            matches.sort_by_key(|(entry, _)| match entry.action {
-                Action::Next => (true, 0, std::cmp::Reverse(0)),
-                action => (entry.is_public, action as u8, std::cmp::Reverse(entry.pattern.len())),
+                catalog.entries.iter().filter_map(|entry| Some((entry, narrowed.target(entry)?))).collect();
+            matches.sort_by_key(|(entry, _)| {
+                (entry.key, entry.action, Reverse(if entry.action == Action::Next { 0 } else { entry.pattern.len() }))
             });
-            let (onward, answers): (Vec<_>, Vec<_>) =
-                matches.into_iter().partition(|(entry, _)| matches!(entry.action, Action::Delegate | Action::Next));
-            if let Some((_, found)) = answers.into_iter().next() {
-                return Some(found);
-            }
-            let (next, delegates): (Vec<_>, Vec<_>) =
-                onward.into_iter().partition(|(entry, _)| entry.action == Action::Next);
-            pending.extend(delegates.into_iter().chain(next).rev().map(|(_, catalog)| catalog));
+            pending.extend(matches.into_iter().rev().map(|(entry, target)| match (entry.action, entry.key) {
+                (Action::Next, _) => (lead, target),
+                (Action::Delegate, key) => {
+                    (Lead::Catalog { uses_public: key == Key::Public, uses_system: key != Key::Public }, target)
+                }
+                _ => (Lead::Answer, target),
+            }));
         }
         None
     }
@@ -161,7 +195,7 @@ impl Lookup {
     /// Where the entry leads, if it applies.
     fn target(&self, entry: &Entry) -> Option<PathBuf> {
         let public = self.public.as_deref().filter(|_| entry.prefers_public || self.system.is_none());
-        let sought = if entry.is_public { public } else { self.system.as_deref() };
+        let sought = if entry.key == Key::Public { public } else { self.system.as_deref() };
         let rest = match entry.action {
             Action::Next => "",
             Action::Rewrite => sought?.strip_prefix(&entry.pattern)?,

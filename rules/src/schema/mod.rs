@@ -21,6 +21,9 @@ use std::sync::Arc;
 pub type ElementId = usize;
 pub type TypeId = usize;
 
+/// In XML Schema, the type that allows anything and checks what is declared.
+pub const ANY_TYPE: TypeId = 0;
+
 /// The few places where the schema languages disagree about documents.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Dialect {
@@ -149,11 +152,26 @@ impl Schema {
 
     /// The ways in which `derived` comes from `base`, if it does.
     pub fn derivation(&self, derived: TypeId, base: TypeId) -> Option<Derivations> {
-        let chain = std::iter::successors(Some((derived, Derivations::default())), |&(ty, ways)| {
+        let as_member = || self.types[base].members.iter().find_map(|&member| self.derivation(derived, member));
+        let direct = self.ancestry(derived).find(|step| step.0 == base).map(|step| step.1);
+        direct.or_else(|| Some(as_member()?.with(Derivations::RESTRICTION)))
+    }
+
+    /// The type and its bases, each with the ways in which the type comes from it.
+    fn ancestry(&self, ty: TypeId) -> impl Iterator<Item = (TypeId, Derivations)> {
+        let chain = std::iter::successors(Some((ty, Derivations::default())), |&(ty, ways)| {
             self.types[ty].base.map(|(base, way)| (base, ways.with(way)))
         });
-        let direct = chain.take(self.types.len() + 1).find(|step| step.0 == base).map(|step| step.1);
-        direct.or_else(|| self.types[base].members.iter().find_map(|&member| self.derivation(derived, member)))
+        chain.take(self.types.len() + 1)
+    }
+
+    /// Whether a member of `head`'s substitution group may stand for it. The types between theirs can block that too.
+    pub fn may_substitute(&self, head: ElementId, member: ElementId) -> bool {
+        let (base, ty) = (self.elements[head].ty, self.elements[member].ty);
+        let between = self.ancestry(ty).take_while(|step| step.0 != base).skip(1);
+        let blocked = between.fold(self.elements[head].blocked, |all, step| all.with(self.types[step.0].blocked));
+        !self.elements[head].blocked.meets(Derivations::SUBSTITUTION)
+            && self.derivation(ty, base).is_some_and(|ways| !ways.meets(blocked.with(self.types[base].blocked)))
     }
 
     /// Whether `xsi:type` may give an element this type in place of its own.

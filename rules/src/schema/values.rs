@@ -14,6 +14,8 @@ pub enum Role {
     IdRefs,
     /// One or more names of unparsed entities.
     Entities,
+    /// It depends on the value, as in a union: see [`ValueType::roles`].
+    Varying,
 }
 
 /// A set of strings. Each schema format brings its own kinds.
@@ -36,6 +38,11 @@ pub trait ValueType: std::any::Any + std::fmt::Debug + Send + Sync {
 
     fn role(&self) -> Role {
         Role::Plain
+    }
+
+    /// The parts of a valid value, each with what it means.
+    fn roles<'t>(&self, text: &'t str, _scope: Scope) -> Vec<(Role, &'t str)> {
+        vec![(self.role(), text)]
     }
 }
 

@@ -68,7 +68,7 @@ impl Expansion {
         self.bytes += length + 16;
         let limit = |message: String| Err(Problem::error(Code::Limit, 0..0, message));
         if self.open.iter().any(|open| **open == *name) {
-            return limit(format!("the entity {} refers to itself", quote(name)));
+            return Err(Problem::syntax(0..0, format!("the entity {} refers to itself", quote(name))));
         } else if self.open.len() == limits::ENTITY_DEPTH {
             return limit(format!("entity references are nested deeper than the limit of {}", limits::ENTITY_DEPTH));
         } else if self.bytes > limits::ENTITY_BYTES {
@@ -102,7 +102,13 @@ impl Expansion {
     }
 
     /// Appends an attribute's value with its references expanded and its white space made plain.
-    pub fn normalize(&mut self, mut raw: &str, entities: &Entities, value: &mut String) -> Result<(), Problem> {
+    pub fn normalize(
+        &mut self,
+        mut raw: &str,
+        is_in_file: bool,
+        entities: &Entities,
+        value: &mut String,
+    ) -> Result<(), Problem> {
         let syntax = |message| Problem::syntax(0..0, message);
         while let Some(at) = raw.find(['&', '<', '\t', '\n', '\r']) {
             value.push_str(&raw[..at]);
@@ -112,7 +118,7 @@ impl Expansion {
             } else if !raw.starts_with('&') {
                 value.push(' ');
                 // Line ends in an entity's text have been normalized already, so there CR LF is two characters.
-                raw = &raw[if raw.starts_with("\r\n") && self.open.is_empty() { 2 } else { 1 }..];
+                raw = &raw[if raw.starts_with("\r\n") && is_in_file { 2 } else { 1 }..];
                 continue;
             }
             let (reference, length) = markup::reference(raw).map_err(syntax)?;
@@ -129,7 +135,7 @@ impl Expansion {
                             )));
                         };
                         self.enter(name, text.len())?;
-                        let outcome = self.normalize(text, entities, value);
+                        let outcome = self.normalize(text, false, entities, value);
                         self.leave();
                         outcome?;
                     }

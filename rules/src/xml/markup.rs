@@ -84,8 +84,13 @@ pub fn declaration(text: &str, is_document: bool) -> Option<(Piece, bool)> {
         _ => false,
     };
     let is_sound = |&(name, value): &(&str, &str)| match name {
-        "version" => value.strip_prefix("1.").is_some_and(|minor| minor.parse::<u32>().is_ok()),
-        "encoding" => value.starts_with(|c: char| c.is_ascii_alphabetic()) && crate::text::names::is_token(value),
+        "version" => value
+            .strip_prefix("1.")
+            .is_some_and(|minor| !minor.is_empty() && minor.bytes().all(|byte| byte.is_ascii_digit())),
+        "encoding" => {
+            value.starts_with(|c: char| c.is_ascii_alphabetic())
+                && value.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte))
+        }
         _ => matches!(value, "yes" | "no"),
     };
     let fault = (!(is_clean && is_ordered && pairs.iter().all(is_sound)))

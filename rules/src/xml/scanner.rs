@@ -21,6 +21,7 @@ pub type Loader<'l> = &'l dyn Fn(&ExternalId, &Path) -> Result<Arc<Source>, Stri
 
 pub fn scan(text: &str, prolog: &Prolog, entities: &Entities, load: Loader) -> Tree {
     let mut scanner = Scanner::new(text, prolog, entities, load);
+    scanner.tree.is_standalone = prolog.is_standalone;
     scanner.tree.nodes.reserve(text.len() / 24);
     scanner.may_have_returns = memchr::memchr(b'\r', text.as_bytes()).is_some();
     scanner.tree.problems.extend(markup::forbidden_character(text));
@@ -373,9 +374,13 @@ impl<'s> Scanner<'s> {
             let mut value = Value { extent: Extent::new(written.clone()), is_decoded: false };
             if !raw.is_plain || text.reference.is_some() {
                 let start = self.tree.decoded.len();
-                if let Err(problem) =
-                    self.expansion.normalize(&text.text[written.clone()], self.entities, &mut self.tree.decoded)
-                {
+                let is_in_file = text.reference.is_none() || text.file.is_some();
+                if let Err(problem) = self.expansion.normalize(
+                    &text.text[written.clone()],
+                    is_in_file,
+                    self.entities,
+                    &mut self.tree.decoded,
+                ) {
                     self.report(text, Problem { span: written, replacement: None, ..problem });
                 }
                 value = Value { extent: Extent::new(start..self.tree.decoded.len()), is_decoded: true };

@@ -105,6 +105,7 @@ pub struct Tree {
     pub problems: Vec<Problem>,
     /// Only the first is reported, so an edit to one can bring another to light anywhere.
     pub has_forbidden_character: bool,
+    pub is_standalone: bool,
 }
 
 impl Tree {

@@ -121,3 +121,33 @@ fn a_model_that_is_not_deterministic_is_judged_exactly_and_draws_a_warning() {
     assert_eq!(project.check("<r><a/></r>")[1], "[</r>] missing `b` or `c` at the end of `r`");
     assert_eq!(model("(a, (b, a)*)").check("<r><a/></r>"), NONE);
 }
+
+#[test]
+fn faults_that_only_an_external_subset_can_have_are_found() {
+    for (dtd, expected) in [
+        ("<?xml version='1.0' standalone='yes'?>", "expected a declaration like"),
+        ("<!ENTITY % p '<![IGNORE['>%p;]]>", "must end in the same entity"),
+    ] {
+        project(&[("r.dtd", &format!("{dtd}<!ELEMENT r ANY>"))])
+            .assert_one("<!DOCTYPE r SYSTEM 'r.dtd'><r/>", expected);
+    }
+}
+
+#[test]
+fn an_entity_of_the_internal_subset_holds_in_the_defaults_outside() {
+    let project = project(&[("r.dtd", "<!ELEMENT r ANY><!ENTITY v '1'><!ATTLIST r x CDATA #FIXED '&v;'>")]);
+    project.assert_one("<!DOCTYPE r SYSTEM 'r.dtd' [<!ENTITY v '2'>]><r x='1'/>", "expected `2`");
+}
+
+#[test]
+fn a_line_end_in_an_external_entity_is_one_space_of_a_value() {
+    let subset = "<!ELEMENT r ANY><!ATTLIST r x CDATA #FIXED 'p q'><!ENTITY e SYSTEM 'e.xml'>";
+    assert_eq!(project(&[("e.xml", "<r x='p\r\nq'/>")]).check(&with_subset(subset, "<r>&e;</r>")), NONE);
+}
+
+#[test]
+fn a_module_counts_in_full_towards_the_limit_on_expansion() {
+    let module = format!("<?xml encoding='UTF-8'{}?>", " ".repeat(1 << 20));
+    let subset = format!("<!ENTITY % m SYSTEM 'm.mod'>{}", "%m;".repeat(20));
+    project(&[("m.mod", &module)]).assert_one(&with_subset(&subset, "<r/>"), "passes the limit of 16 MiB");
+}

@@ -1,6 +1,6 @@
 //! Mending: what is inserted and moved, and that nothing else changes.
 
-use crate::support::{model, show, under};
+use crate::support::{model, project, show, under, xsd};
 
 #[test]
 fn only_what_is_missing_is_added() {
@@ -81,4 +81,22 @@ fn entity_references_stay_as_they_are() {
     let doctype = "<!DOCTYPE r [<!ENTITY one '<a/>'><!ENTITY both '<a/><c/>'>]>";
     assert_eq!(model("(a, b, c)").fix(&format!("{doctype}<r>&one;</r>")), format!("{doctype}<r>&one;<b/><c/></r>"));
     assert_eq!(model("(a, b, c)").fix(&format!("{doctype}<r>&both;</r>")), format!("{doctype}<r>&both;</r>"));
+}
+
+#[test]
+fn no_fix_makes_a_document_malformed() {
+    let project = under(&[("r.dtd", "<!ELEMENT r (#PCDATA)><!ATTLIST r color CDATA #IMPLIED>")]);
+    assert_eq!(project.fixed("<r colr='1' colour='2'/>", true).source.text(), "<r color='1'/>");
+    assert_eq!(project.fixed("<r>]]<b/>></r>", true).source.text(), "<r>]]<b/>></r>");
+    for name in ["", "name='a b'"] {
+        let content = format!("<xs:complexType><xs:sequence><xs:element {name}/></xs:sequence></xs:complexType>");
+        assert_eq!(xsd(&format!("<xs:element name='r'>{content}</xs:element>")).fix("<r/>"), "<r/>");
+    }
+}
+
+#[test]
+fn a_standalone_document_gets_no_white_space_that_it_may_not_have() {
+    let project = project(&[("a.dtd", "<!ELEMENT a (b)><!ELEMENT b EMPTY>")]);
+    let prolog = "<?xml version='1.0' standalone='yes'?><!DOCTYPE r SYSTEM 'a.dtd' [<!ELEMENT r (a)>]>";
+    assert_eq!(project.fix(&format!("{prolog}<r>\n  <a/>\n</r>")), format!("{prolog}<r>\n  <a><b/></a>\n</r>"));
 }

@@ -102,3 +102,28 @@ fn an_xsd_is_found_by_hint_catalog_or_config_whatever_the_doctype() {
     let local = format!("<r {XSI} xsi:noNamespaceSchemaLocation='s.xsd'>1</r>");
     assert_eq!(project(&[("s.xsd", &xsd_text("", "<xs:element name='r' type='xs:int'/>"))]).check(&local), NONE);
 }
+
+#[test]
+fn of_several_entries_that_match_the_one_that_the_standard_prefers_is_taken() {
+    let (public, system) = ("public publicId='-//X//DTD R//EN'", "systemId='https://example.org/dtd/r.dtd'");
+    let by_system = catalog(&format!("<system {system} uri='/r.dtd'/>"));
+    let by_public =
+        catalog(&format!("<system {system} uri='/no'/><group prefer='system'><{public} uri='/r.dtd'/></group>"));
+    for entries in [
+        format!("<{public} uri='/no'/><delegateSystem systemIdStartString='https:' catalog='/system.xml'/>"),
+        "<delegatePublic publicIdStartString='-//X//' catalog='/public.xml'/>".into(),
+        format!("<uri name='https://example.org/dtd/r.dtd' uri='/no'/><system {system} uri='/r.dtd'/>"),
+        format!("<o:old xmlns:o='urn:o'><system {system} uri='/no'/></o:old><{public} uri='/r.dtd'/>"),
+        format!("<system xml:base='https://example.org/' {system} uri='file:///r.dtd'/>"),
+    ] {
+        let own = catalog(&entries);
+        let files =
+            [("rules/catalog.xml", &*own), ("system.xml", &by_system), ("public.xml", &by_public), ("r.dtd", DTD)];
+        assert_eq!(project(&files).check(BY_URL), NONE, "{entries}");
+    }
+    let escaped = catalog("<system systemId='a%20b.dtd' uri='/r.dtd'/>");
+    assert_eq!(
+        project(&[("rules/catalog.xml", &escaped), ("r.dtd", DTD)]).check("<!DOCTYPE r SYSTEM 'a b.dtd'><r/>"),
+        NONE
+    );
+}

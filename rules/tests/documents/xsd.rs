@@ -26,6 +26,7 @@ fn simple_types_accept_and_refuse_by_their_facets() {
         (restrict("token", "<xs:length value='3'/>"), " é b ", "ab", "of exactly 3 characters"),
         (restrict("string", r"<xs:pattern value='\i[\d-[5]]{2}'/><xs:pattern value='$^'/>"), "a12", "a15", "matching"),
         (restrict("date", ""), "2024-02-29", "2026-02-29", "a date like `2026-12-31`"),
+        (restrict("base64Binary", ""), "AQ= =", "AB==", "Base64"),
         (restrict("QName", ""), "xml:a", "p:a", "whose prefix"),
         (
             "<xs:list itemType='xs:boolean'/>".into(),
@@ -202,4 +203,114 @@ fn a_broken_schema_is_reported_in_its_own_file() {
     let found = root("<xs:group ref='g0'/>", &format!("{doubling}<xs:group name='g60'><xs:sequence/></xs:group>"))
         .check("<r/>");
     assert!(found.iter().all(|finding| finding.contains("limit")) && !found.is_empty(), "{found:?}");
+}
+
+#[test]
+fn times_are_equal_across_time_zones() {
+    for (ty, fixed, same, other) in [
+        ("dateTime", "2024-02-29T23:30:00Z", "2024-03-01T00:30:00+01:00", "2024-02-29T23:30:00"),
+        ("time", "12:00:00.50Z", "13:00:00.5+01:00", "12:00:00.5+01:00"),
+        ("date", "2025-12-31-12:00", "2026-01-01+12:00", "2025-12-31Z"),
+    ] {
+        let project = xsd(&format!("<xs:element name='r' type='xs:{ty}' fixed='{fixed}'/>"));
+        assert_eq!(project.check(&format!("<r>{same}</r>")), NONE);
+        project.assert_one(&format!("<r>{other}</r>"), "invalid value");
+    }
+}
+
+#[test]
+fn declared_attributes_are_checked_on_undeclared_elements() {
+    xsd("<xs:element name='r'/><xs:attribute name='g' type='xs:int'/>").assert_one("<r><u g='x'/></r>", "for `g`");
+}
+
+#[test]
+fn the_xml_attributes_are_those_that_the_schema_imports() {
+    let (namespace, document) = ("'http://www.w3.org/XML/1998/namespace'", "<r xml:lang='de_DE'/>");
+    let main = |import: &str| xsd_text("", &format!("{import}<xs:element name='r'/>"));
+    let import = main(&format!("<xs:import namespace={namespace} schemaLocation='xml.xsd'/>"));
+    assert_eq!(under(&[("r.xsd", &main(""))]).check(document), NONE);
+    under(&[("r.xsd", &import)]).assert_one(document, "matching");
+    let own = xsd_text(&format!("targetNamespace={namespace}"), "<xs:attribute name='lang' fixed='en'/>");
+    under(&[("r.xsd", &import), ("xml.xsd", &own)]).assert_one(document, "expected `en`");
+}
+
+#[test]
+fn ids_count_in_unions_and_lists() {
+    let project = root(
+        "<xs:attribute name='one'><xs:simpleType><xs:union memberTypes='xs:int xs:ID'/></xs:simpleType></xs:attribute>
+         <xs:attribute name='many'><xs:simpleType><xs:list itemType='xs:ID'/></xs:simpleType></xs:attribute>
+         <xs:attribute name='to'><xs:simpleType><xs:union memberTypes='xs:int xs:IDREFS'/></xs:simpleType></xs:attribute>",
+        "",
+    );
+    assert_eq!([project.check("<r one='a' many='b c' to='a c'/>"), project.check("<r to='1'/>")].concat(), NONE);
+    project.assert_one("<r one='a' many='b a'/>", "the ID `a` is already");
+    project.assert_one("<r one='1' to='x'/>", "no element has the ID `x`");
+}
+
+#[test]
+fn blocks_hold_on_types_in_between_and_on_union_members() {
+    let extends = |name: &str, block: &str, base: &str| {
+        let content = format!("<xs:complexContent><xs:extension base='{base}'/></xs:complexContent>");
+        format!("<xs:complexType name='{name}' block='{block}'>{content}</xs:complexType>")
+    };
+    let types = format!("<xs:complexType name='A'/>{}{}", extends("B", "#all", "A"), extends("C", "", "B"));
+    let project = root(
+        "<xs:sequence><xs:element ref='a'/></xs:sequence>",
+        &format!(
+            "{types}<xs:element name='a' type='A'/><xs:element name='b' type='B' substitutionGroup='a'/>
+             <xs:element name='c' type='C' substitutionGroup='a'/>
+             <xs:element name='u' block='restriction'><xs:simpleType><xs:union memberTypes='I'/></xs:simpleType></xs:element>
+             <xs:simpleType name='I'><xs:restriction base='xs:int'/></xs:simpleType>"
+        ),
+    );
+    assert_eq!(project.check("<r><b/></r>"), NONE);
+    assert!(project.check("<r><c/></r>").concat().contains("`c`"));
+    project.assert_one(&format!("<u {XSI} xsi:type='I'>1</u>"), "cannot stand for");
+}
+
+#[test]
+fn only_a_bare_group_forbids_white_space() {
+    assert_eq!(
+        root("<xs:sequence><xs:element name='a' minOccurs='0' maxOccurs='0'/></xs:sequence>", "").check("<r> </r>"),
+        NONE
+    );
+    root("<xs:sequence/>", "").assert_one("<r> </r>", "must be empty");
+}
+
+#[test]
+fn a_prohibition_in_an_attribute_group_has_no_effect() {
+    let prohibition = "<xs:attribute name='a' use='prohibited'/>";
+    let restricted = |body: &str| {
+        root(
+            &format!("<xs:complexContent><xs:restriction base='B'>{body}</xs:restriction></xs:complexContent>"),
+            &format!(
+                "<xs:complexType name='B'><xs:attribute name='a'/></xs:complexType><xs:attributeGroup name='g'>{prohibition}</xs:attributeGroup>"
+            ),
+        )
+    };
+    assert_eq!(restricted("<xs:attributeGroup ref='g'/>").check("<r a='1'/>"), NONE);
+    restricted(prohibition).assert_one("<r a='1'/>", "has no attribute `a`");
+}
+
+#[test]
+fn a_type_inside_a_redefinition_derives_from_the_new_type() {
+    let extension =
+        |body: &str| format!("<xs:complexContent><xs:extension base='T'>{body}</xs:extension></xs:complexContent>");
+    let inner = format!(
+        "<xs:sequence><xs:element name='x' minOccurs='0'><xs:complexType>{}</xs:complexType></xs:element></xs:sequence>",
+        extension("")
+    );
+    let main = format!(
+        "<xs:redefine schemaLocation='t.xsd'><xs:complexType name='T'>{}</xs:complexType></xs:redefine><xs:element name='r' type='T'/>",
+        extension(&inner)
+    );
+    let project = project(&[("r.xsd", &xsd_text("", &main)), ("t.xsd", &xsd_text("", "<xs:complexType name='T'/>"))]);
+    assert_eq!(project.check("<?xml-model href='r.xsd'?><r><x><x/></x></r>"), NONE);
+}
+
+#[test]
+fn a_key_cannot_use_a_nillable_element() {
+    let key = "<xs:key name='k'><xs:selector xpath='.'/><xs:field xpath='.'/></xs:key>";
+    xsd(&format!("<xs:element name='r' type='xs:int' nillable='true'>{key}</xs:element>"))
+        .assert_one("<r>1</r>", "nillable");
 }

@@ -37,7 +37,8 @@ pub fn assert_placed(problems: &[Problem], home: &Source) {
 /// Does all that an editor would with a document under a schema.
 pub fn exercise(schema_path: &str, schema: &[u8], text: &str) {
     let library = Library::new(Arc::new(OneFile(schema_path.into(), schema.into())), None, Vec::new());
-    let (settings, never) = (Settings { schemas: vec![schema_path.into()], catalogs: Vec::new() }, Interrupt::default());
+    let (settings, never) =
+        (Settings { schemas: vec![schema_path.into()], catalogs: Vec::new() }, Interrupt::default());
     let analyze = |source: &Source| Analysis::new(source, &settings, &library, &never).unwrap();
     let mut source = Source::new("/doc.xml", text);
     let analysis = analyze(&source);
@@ -51,7 +52,8 @@ pub fn exercise(schema_path: &str, schema: &[u8], text: &str) {
     for action in analysis.actions(text, 0..text.len(), &never).unwrap_or_default() {
         assert!(action.splices.iter().all(|splice| text.get(splice.span.clone()).is_some()));
     }
-    let is_malformed = |problems: &[Problem]| problems.iter().any(|problem| problem.code == lacuna_rules::problem::Code::Syntax);
+    let is_malformed =
+        |problems: &[Problem]| problems.iter().any(|problem| problem.code == lacuna_rules::problem::Code::Syntax);
     for may_delete in [false, true] {
         let fixed = Fixed::new(&source, &settings, &library, may_delete, &never).unwrap();
         assert_placed(&fixed.remaining, &fixed.source);
@@ -62,7 +64,11 @@ pub fn exercise(schema_path: &str, schema: &[u8], text: &str) {
     source.replace(cut.clone(), "");
     if let Some(updated) = analysis.update(source.text(), Damage::after(None, &cut, 0), &never) {
         let [updated, fresh] = [updated, analyze(&source)].map(|analysis| {
-            analysis.problems().into_iter().map(|problem| (problem.span.start, problem.span.end)).collect::<std::collections::BTreeSet<_>>()
+            analysis
+                .problems()
+                .into_iter()
+                .map(|problem| (problem.span.start, problem.span.end))
+                .collect::<std::collections::BTreeSet<_>>()
         });
         assert_eq!(updated, fresh);
     }

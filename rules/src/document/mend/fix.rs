@@ -45,19 +45,22 @@ impl Fixed {
         let mut blanks = Blanks::new(original.text());
         let (mut source, mut rounds, mut mended) =
             (Source::new(original.path(), original.text()), Vec::new(), Vec::new());
-        while rounds.len() < ROUNDS {
-            let analysis = analyze(&source, strategy)?;
-            let splices = if analysis.is_well_formed {
-                analysis.round(source.text(), may_delete, &mut mended)
-            } else {
-                Vec::new()
-            };
+        let mut analysis = analyze(&source, strategy)?;
+        while analysis.is_well_formed && rounds.len() < ROUNDS {
+            let mut done = Vec::new();
+            let splices = analysis.round(source.text(), may_delete, &mut done);
             if splices.is_empty() {
                 break;
             }
             let edits: Vec<_> = splices.iter().map(|splice| (splice.span.clone(), blanks.mark(splice))).collect();
-            source = Source::new(original.path(), apply(source.text(), &edits));
-            rounds.push(splices);
+            let edited = Source::new(original.path(), apply(source.text(), &edits));
+            analysis = analyze(&edited, strategy)?;
+            // Sound edits can still join the text around them into markup, such as `]]>`.
+            if analysis.is_well_formed {
+                source = edited;
+                rounds.push(splices);
+                mended.extend(done);
+            }
         }
         let (text, to_supply) = blanks.strip(source.text());
         let source = Source::new(original.path(), text);

@@ -65,6 +65,10 @@ pub fn with_line(view: View, node: NodeId, end: usize) -> Span {
 
 /// The line end and indentation for a new child, or `None` to write it on the line where it goes.
 pub fn child_line(view: View, parent: NodeId, neighbours: [Option<NodeId>; 2], holds_text: bool) -> Option<String> {
+    // A standalone document cannot have white space in an element whose content is declared outside it.
+    if view.tree.is_standalone && view.grammar.schema.types.iter().any(|ty| ty.is_declared_outside) {
+        return None;
+    }
     match neighbours.into_iter().flatten().chain(view.tree.children(parent).take(1)).collect::<Vec<_>>()[..] {
         [] => {
             let is_spread = view.text[view.tree.nodes[parent].content.span()].contains(['\r', '\n']);

@@ -60,6 +60,7 @@ pub struct Input<'r> {
     outer: Vec<Frame>,
     frames_opened: usize,
     is_in_subset: bool,
+    pub is_standalone: bool,
     pub expansion: Expansion,
     pub parameters: HashMap<Name, Replacement>,
     names: HashSet<Name>,
@@ -72,12 +73,24 @@ impl<'r> Input<'r> {
     pub fn new(resolver: &'r Resolver<'r>) -> Self {
         let top = Frame { text: Text::Value("".into()), at: 0, end: 0, last: 0, id: 0, is_entity: false };
         let (outer, expansion, parameters, names, problems) = Default::default();
-        Self { resolver, top, outer, frames_opened: 0, is_in_subset: false, expansion, parameters, names, problems }
+        Self {
+            resolver,
+            top,
+            outer,
+            frames_opened: 0,
+            is_in_subset: false,
+            is_standalone: false,
+            expansion,
+            parameters,
+            names,
+            problems,
+        }
     }
 
     /// Starts on a document's internal subset, or with no `subset` on a whole file.
     pub fn start(&mut self, source: Arc<Source>, subset: Option<Span>) {
         self.is_in_subset = subset.is_some();
+        self.is_standalone = markup::declaration(source.text(), true).is_some_and(|declaration| declaration.1);
         self.top = self.file_frame(source, subset);
     }
 
@@ -94,9 +107,13 @@ impl<'r> Input<'r> {
     /// A file after its text declaration.
     fn body_of(&mut self, source: &Arc<Source>) -> Span {
         let declaration = markup::declaration(source.text(), false).map(|declaration| declaration.0);
-        // A declaration without an encoding is strictly wrong, but it is common and it does no harm.
-        self.problems.extend(markup::forbidden_character(source.text()).map(|problem| problem.within(source)));
-        declaration.map_or(0, |piece| piece.length)..source.text().len()
+        let start = declaration.as_ref().map_or(0, |piece| piece.length);
+        // The declarations after a faulty one can still be trusted, so it is not a fault of syntax.
+        let fault =
+            declaration.and_then(|piece| piece.fault).map(|message| Problem::error(Code::Schema, 0..start, message));
+        let faults = fault.into_iter().chain(markup::forbidden_character(source.text()));
+        self.problems.extend(faults.map(|problem| problem.within(source)));
+        start..source.text().len()
     }
 
     pub fn rest(&self) -> &str {
@@ -204,7 +221,7 @@ impl<'r> Input<'r> {
                 return Ok(None);
             }
         };
-        self.expansion.enter(name, span.len()).map_err(|problem| self.site().place(problem))?;
+        self.expansion.enter(name, span.end).map_err(|problem| self.site().place(problem))?;
         Ok(Some((text, span)))
     }
 

@@ -56,6 +56,7 @@ pub struct DocumentType {
     pub entities: Arc<Entities>,
     parameters: HashSet<Name>,
     notations: HashSet<Name>,
+    has_references_in_defaults: bool,
 }
 
 impl DocumentType {
@@ -64,8 +65,15 @@ impl DocumentType {
         let mut parsed = Parsed::new(subset, external, resolver);
         let (parameters, notations) =
             (std::mem::take(&mut parsed.parameters), std::mem::take(&mut parsed.declared.notations));
+        let has_references_in_defaults = parsed.declared.has_references_in_defaults;
         let (schema, entities) = parsed.into_parts();
-        Self { schema: Arc::new(schema), entities: Arc::new(entities), parameters, notations }
+        Self {
+            schema: Arc::new(schema),
+            entities: Arc::new(entities),
+            parameters,
+            notations,
+            has_references_in_defaults,
+        }
     }
 
     /// This DTD under an internal subset that only adds entities, as most do, so that their documents can
@@ -75,9 +83,10 @@ impl DocumentType {
         parser.input.start(subset.0, Some(subset.1));
         let is_sound =
             parser.run() && parser.input.problems.is_empty() && !self.schema.problems.iter().any(Problem::is_error);
-        let Declarations { elements, attributes, entities, notations, notation_uses } = parser.declared;
+        let Declarations { elements, attributes, entities, notations, notation_uses, .. } = parser.declared;
         let is_separate = elements.is_empty()
             && attributes.is_empty()
+            && !(self.has_references_in_defaults && entities.names().any(|name| self.entities.get(name).is_some()))
             && notations.is_disjoint(&self.notations)
             && notation_uses.iter().all(|(name, ..)| notations.contains(name) || self.notations.contains(name))
             && parser.input.parameters.keys().all(|name| !self.parameters.contains(name));

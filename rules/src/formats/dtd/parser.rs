@@ -28,6 +28,7 @@ pub struct Declarations {
     pub attributes: Ordered<Vec<Attribute>>,
     pub entities: Entities,
     pub notations: HashSet<Name>,
+    pub has_references_in_defaults: bool,
     /// Each mention of a notation, with the element if it is in an attribute's type.
     pub notation_uses: Vec<(Name, Option<Name>, Site)>,
 }
@@ -152,6 +153,9 @@ impl<'r> Parser<'r> {
             };
             depth = if rest[at] == b'<' { depth + 1 } else { depth - 1 };
             self.input.advance(at + 3);
+        }
+        if !is_included {
+            self.require_same_entity(frame, "a conditional section");
         }
         Ok(is_included)
     }
@@ -313,7 +317,9 @@ impl<'r> Parser<'r> {
             return Err(self.input.expected("`#REQUIRED`, `#IMPLIED`, `#FIXED` or a value in quotes"));
         }
         let (raw, mut value) = (self.input.literal()?, String::new());
-        match self.input.expansion.normalize(&raw, &self.declared.entities, &mut value) {
+        self.declared.has_references_in_defaults |= raw.contains('&');
+        self.input.expansion.is_standalone = self.input.is_standalone && self.input.is_in_document();
+        match self.input.expansion.normalize(&raw, false, &self.declared.entities, &mut value) {
             Err(problem) if problem.code == Code::Entity => self.invalid(problem.message),
             outcome => outcome.map_err(|problem| self.input.site().place(problem))?,
         }

@@ -48,7 +48,10 @@ impl<'d> Builder<'d> {
         for node in holder.children() {
             match node.kind() {
                 "attribute" => match self.attribute_use(node) {
-                    Some(attribute) if node.get("use") == Some("prohibited") => uses.prohibited.push(attribute.name),
+                    // In a group, a prohibition has no effect.
+                    Some(attribute) if node.get("use") == Some("prohibited") => {
+                        uses.prohibited.extend((holder.kind() != "attributeGroup").then_some(attribute.name))
+                    }
                     Some(attribute) if uses.attributes.iter().all(|other| other.name != attribute.name) => {
                         uses.attributes.push(attribute)
                     }
@@ -74,9 +77,7 @@ impl<'d> Builder<'d> {
     }
 
     pub(super) fn attribute_declaration(&mut self, node: Node<'d>) -> Attribute {
-        if node.get("name").is_none() {
-            self.report(node.error("", "expected a `name` or a `ref` here"));
-        }
+        self.local_name(node);
         let ty = self.type_of(node, "type", "").unwrap_or(self.any_simple_type());
         Attribute {
             name: node.declared_name("attributeFormDefault").into(),

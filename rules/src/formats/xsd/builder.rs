@@ -11,16 +11,16 @@ use super::values::Simple;
 use crate::expr::Count;
 use crate::limits;
 use crate::problem::{Code, Problem};
-use crate::schema::{Content, Derivations, Dialect, Element, ElementId, Process, Schema, Type, TypeId, Wildcard};
-use crate::text::names::words;
+use crate::schema::{
+    ANY_TYPE, Content, Derivations, Dialect, Element, ElementId, Process, Schema, Type, TypeId, Wildcard,
+};
+use crate::text::names::{is_name, words};
 use crate::text::source::{Source, Span};
 use crate::text::wording::{nearest, quote};
-use crate::xml::namespaces;
+use crate::xml::namespaces::{self, XML};
 use foldhash::HashMap;
 use std::sync::Arc;
 use xsdkit::datatypes::Builtin;
-
-pub const ANY_TYPE: TypeId = 0;
 
 /// What is known of a type beyond the shared model, while the schema is built.
 #[derive(Clone, Default)]
@@ -99,14 +99,18 @@ impl<'d> Builder<'d> {
         let components = self.components;
         for (name, node) in components.all(Space::Type) {
             let ty = self.type_at(node, &format!("type/{}", namespaces::split(name).1));
-            self.schema.named_types.insert(name.into(), ty);
+            // The schema for schemas describes the built-in types, but cannot replace them.
+            self.schema.named_types.entry(name.into()).or_insert(ty);
         }
         for (name, node) in components.all(Space::Element) {
             let element = self.element_at(node, "");
             self.schema.global_elements.insert(self.schema.elements[element].name.clone(), element);
             self.label(namespaces::split(name).1.into(), self.schema.elements[element].ty, node);
         }
-        for (name, node) in components.all(Space::Attribute) {
+        for (name, node) in components
+            .all(Space::Attribute)
+            .filter(|(name, _)| components.imports_xml || namespaces::split(name).0 != XML)
+        {
             let attribute = self.attribute_declaration(node);
             self.schema.global_attributes.insert(name.into(), attribute);
         }
@@ -123,8 +127,12 @@ impl<'d> Builder<'d> {
     }
 
     fn check_key_references(&mut self) {
-        let constraints = self.schema.elements.iter().flat_map(|element| &element.constraints);
-        let names: foldhash::HashSet<_> = constraints.map(|constraint| constraint.name.to_string()).collect();
+        if self.key_references.is_empty() {
+            return;
+        }
+        let keys = self.components.nodes().filter(|node| matches!(node.kind(), "key" | "unique"));
+        let names: foldhash::HashSet<_> =
+            keys.map(|key| namespaces::expand(&key.document.target, key.get("name").unwrap_or_default())).collect();
         for node in std::mem::take(&mut self.key_references) {
             let written = node.get("refer").unwrap_or_default();
             if !node.resolve(written).is_some_and(|name| names.contains(&name)) {
@@ -140,6 +148,17 @@ impl<'d> Builder<'d> {
             self.schema.problems.retain(|other| !is_same(other));
             self.schema.problems.push(problem);
         }
+    }
+
+    /// The name that a declaration gives, if it can be written in a document.
+    pub fn local_name(&mut self, node: Node<'d>) -> Option<&'d str> {
+        let fault = match node.get("name") {
+            Some(name) if is_name(name) && !name.contains(':') => return Some(name),
+            Some(name) => format!("expected a name without a prefix, found {}", quote(name)),
+            None => "expected a `name` or a `ref` here".into(),
+        };
+        self.report(node.error("name", fault));
+        None
     }
 
     /// Reports the children that are of none of these kinds.
@@ -263,8 +282,9 @@ impl<'d> Builder<'d> {
         self.elements.insert(node.key(), element);
         self.schema.elements.push(Element::default());
         self.allow_only(node, &["simpleType", "complexType", "unique", "key", "keyref"]);
-        let Some(local) = node.get("name") else {
-            self.report(node.error("", "expected a `name` or a `ref` here"));
+        let Some(local) = self.local_name(node) else {
+            // No document can hold it, so it must never be offered.
+            self.schema.elements[element].is_abstract = true;
             return element;
         };
         let mut ty =

@@ -1,13 +1,13 @@
 //! Complex types: their particles, and what they inherit.
 
-use super::builder::{ANY_TYPE, Builder};
+use super::builder::Builder;
 use super::load::{Space, misplaced};
 use super::models::Piece;
 use super::node::Node;
 use crate::expr::{Count, Expr};
 use crate::limits;
 use crate::problem::{Code, Problem};
-use crate::schema::{Content, Derivations, Process, Type, TypeId, Wildcard};
+use crate::schema::{ANY_TYPE, Content, Derivations, Process, Type, TypeId, Wildcard};
 use crate::text::names::words;
 use crate::text::wording::quote;
 use std::sync::Arc;
@@ -45,8 +45,7 @@ impl<'d> Builder<'d> {
         } else {
             self.allow_only(body, &[&GROUPS[..], &ATTRIBUTES].concat());
             let label = self.drafts[ty].label.clone();
-            let own =
-                body.child(&GROUPS).and_then(|group| self.particle(group, &label)).filter(|piece| !piece.is_empty());
+            let own = body.child(&GROUPS).and_then(|group| self.particle(group, &label).filter(|_| !is_bare(group)));
             let draft = &mut self.drafts[ty];
             draft.is_mixed = is_mixed || (is_extension && own.is_none() && inherited.is_mixed);
             draft.simple = inherited.simple.filter(|_| is_extension && own.is_none());
@@ -144,6 +143,12 @@ impl<'d> Builder<'d> {
         }
         Some(Count { min, max })
     }
+}
+
+/// Whether a group makes the content empty, in the specification's narrow sense, which forbids even white space.
+fn is_bare(group: Node) -> bool {
+    let is_satisfiable = group.kind() != "choice" || group.get("minOccurs") == Some("0");
+    group.kind() != "group" && group.children().next().is_none() && is_satisfiable
 }
 
 pub fn wildcard(node: Node) -> Wildcard {

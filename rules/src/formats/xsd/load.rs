@@ -62,6 +62,8 @@ pub struct Components {
     pub unread: HashMap<String, Problem>,
     pub problems: Vec<Problem>,
     pub is_unusable: bool,
+    /// Without an import, `xml:lang` and its like can be referred to, but no wildcard knows them.
+    pub imports_xml: bool,
 }
 
 /// A file to read, the namespace that it must have or take, and whether it is included rather than imported.
@@ -76,8 +78,9 @@ impl Components {
         let (mut all, mut seen) = (Self::default(), HashSet::<(PathBuf, String)>::default());
         let root = |source: &Arc<Source>| Pending { source: source.clone(), namespace: None, is_included: false };
         let mut pending: std::collections::VecDeque<_> = roots.iter().map(root).collect();
-        pending.push_back(root(&Arc::new(Source::new("xml.xsd", XML_ATTRIBUTES))));
-        while let Some(next) = pending.pop_front() {
+        // It comes last, so that a real file's definitions hold.
+        let mut stand_in = Some(root(&Arc::new(Source::new("xml.xsd", XML_ATTRIBUTES))));
+        while let Some(next) = pending.pop_front().or_else(|| stand_in.take()) {
             if next
                 .namespace
                 .as_ref()
@@ -116,6 +119,7 @@ impl Components {
         {
             let is_included = node.kind() != "import";
             let namespace = if is_included { &document.target } else { node.get("namespace").unwrap_or_default() };
+            self.imports_xml |= namespace == XML;
             let by_namespace = || {
                 resolver
                     .catalogued(&ExternalId { public: Some(namespace.into()), system: Some(namespace.into()) })
@@ -125,7 +129,6 @@ impl Components {
                 resolver.locate(&ExternalId { public: None, system: Some(address.into()) }, &document.path)
             });
             let path = match located {
-                _ if !is_included && matches!(namespace, XML | XS) => continue,
                 Some(Ok(path)) if resolver.exists(&path) => Ok(path),
                 Some(Ok(path)) => by_namespace().ok_or_else(|| format!("there is no file {}", path.display())),
                 Some(Err(why)) => by_namespace().ok_or(why),
@@ -140,6 +143,7 @@ impl Components {
             });
             match source {
                 Ok(source) => pending.push(Pending { source, namespace: Some(namespace.into()), is_included }),
+                Err(_) if !is_included && matches!(namespace, XML | XS) => {}
                 Err(why) => {
                     let problem = Problem {
                         code: Code::SchemaNotFound,
@@ -201,14 +205,18 @@ impl Components {
         for kind in VERSION_1_1 {
             let name = namespaces::expand(XS, kind);
             let users = self.documents.iter().filter(|document| document.tree.names.contains(&*name));
-            let mut nodes =
-                users.flat_map(|document| (1..document.tree.nodes.len()).map(move |id| Node { document, id }));
-            self.problems.extend(nodes.find(|node| node.kind() == kind).map(|node| Problem {
-                severity: Severity::Warning,
-                code: Code::Unsupported,
-                ..node.error("", format!("`xs:{kind}` belongs to XML Schema 1.1 and is not checked"))
+            self.problems.extend(users.flat_map(SchemaDocument::nodes).find(|node| node.kind() == kind).map(|node| {
+                Problem {
+                    severity: Severity::Warning,
+                    code: Code::Unsupported,
+                    ..node.error("", format!("`xs:{kind}` belongs to XML Schema 1.1 and is not checked"))
+                }
             }));
         }
+    }
+
+    pub fn nodes(&self) -> impl Iterator<Item = Node<'_>> {
+        self.documents.iter().flat_map(SchemaDocument::nodes)
     }
 
     fn node(&self, (document, id): (usize, NodeId)) -> Node<'_> {
@@ -220,7 +228,11 @@ impl Components {
         let all = self.named.get(&(space, name))?;
         let encloses = |definition: &(usize, NodeId)| {
             let node = self.node(*definition);
-            std::ptr::eq(node.document, from.document) && from.document.tree.lineage(from.id).any(|id| id == node.id)
+            // A type inside a redefined type is derived from the new one.
+            let is_type = |id| matches!(Node { id, ..from }.kind(), "simpleType" | "complexType");
+            let owner =
+                from.document.tree.lineage(from.id).find(|&id| id == node.id || (space == Space::Type && is_type(id)));
+            std::ptr::eq(node.document, from.document) && owner == Some(node.id)
         };
         let is_self_reference = space != Space::Type || matches!(from.kind(), "restriction" | "extension");
         let own = all.iter().skip(1).position(encloses).filter(|_| is_self_reference);

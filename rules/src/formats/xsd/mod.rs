@@ -7,10 +7,12 @@
 mod attributes;
 mod builder;
 mod complex;
+mod equality;
 mod identity;
 mod load;
 mod models;
 mod node;
+mod pattern;
 mod simple;
 mod values;
 

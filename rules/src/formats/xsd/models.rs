@@ -6,7 +6,7 @@
 use super::builder::Draft;
 use crate::expr::{Count, Expr, Name, TEXT};
 use crate::limits;
-use crate::schema::{Content, Derivations, ElementId, Model, Particle, Schema, Wildcard, namespace_symbol};
+use crate::schema::{Content, ElementId, Model, Particle, Schema, Wildcard, namespace_symbol};
 use crate::xml::namespaces;
 use foldhash::HashMap;
 use indexmap::IndexSet;
@@ -64,12 +64,6 @@ impl Piece {
         self.size <= limits::EXPRESSION_SIZE && self.depth <= limits::EXPRESSION_DEPTH
     }
 
-    /// Whether it makes the content empty, in the narrow sense of the specification: a bare group of nothing.
-    pub fn is_empty(&self) -> bool {
-        let Shape::Repeat(body, count) = &*self.shape else { return false };
-        matches!(&*body.shape, Shape::Group(operator, members) if members.is_empty() && (count.min == 0 || operator(Arc::new([])) != Expr::nothing()))
-    }
-
     fn to_expr(&self, leaf: &mut impl FnMut(&Particle) -> Expr) -> Expr {
         match &*self.shape {
             Shape::Leaf(particle) => leaf(particle),
@@ -104,12 +98,8 @@ fn substitution_groups(schema: &Schema, heads: &[(ElementId, ElementId)]) -> Has
             all.extend(direct.get(element).into_iter().flatten());
             at += 1;
         }
-        let is_open = !schema.elements[head].blocked.meets(Derivations::SUBSTITUTION);
-        let mut members: Vec<_> = all
-            .into_iter()
-            .skip(1)
-            .filter(|&member| is_open && schema.may_retype(head, schema.elements[member].ty))
-            .collect();
+        let mut members: Vec<_> =
+            all.into_iter().skip(1).filter(|&member| schema.may_substitute(head, member)).collect();
         members.sort_unstable();
         (head, members)
     };

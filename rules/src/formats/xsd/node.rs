@@ -34,6 +34,10 @@ impl SchemaDocument {
     pub fn root(&self) -> Node<'_> {
         Node { document: self, id: self.root }
     }
+
+    pub fn nodes(&self) -> impl Iterator<Item = Node<'_>> {
+        (1..self.tree.nodes.len()).map(|id| Node { document: self, id })
+    }
 }
 
 impl<'d> Node<'d> {
@@ -69,7 +73,7 @@ impl<'d> Node<'d> {
     }
 
     pub fn get(self, attribute: &str) -> Option<&'d str> {
-        self.raw(attribute).map(str::trim)
+        self.raw(attribute).map(str::trim_ascii)
     }
 
     pub fn flag(self, attribute: &str) -> Option<bool> {

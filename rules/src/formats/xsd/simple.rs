@@ -3,7 +3,8 @@
 use super::builder::Builder;
 use super::load::{is_version_1_1, misplaced};
 use super::node::Node;
-use super::values::{Bound, Pattern, Simple, Variety};
+use super::pattern::Pattern;
+use super::values::{Bound, Simple, Variety};
 use crate::schema::{Content, Derivations, Type, TypeId};
 use crate::text::names::words;
 use crate::text::wording::quote;

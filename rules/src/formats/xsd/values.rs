@@ -1,15 +1,14 @@
-//! Checks values against simple types. `xsdkit` parses the built-in types and translates patterns, and our
-//! engine matches them.
+//! Checks values against simple types. `xsdkit` parses the built-in types.
 
-use crate::expr::Expr;
-use crate::rule::Rule;
-use crate::schema::{Model, Role, ValueType};
-use crate::text::names::words;
+use super::equality::{are_equal, canonical_form};
+use super::pattern::Pattern;
+use crate::schema::{Role, ValueType};
+use crate::text::names::{is_space, words};
 use crate::text::wording::{alternatives, count, quote};
 use crate::xml::namespaces::Scope;
 use std::borrow::Cow;
 use std::cmp::Ordering;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 use xsdkit::Version;
 use xsdkit::datatypes::{Builtin, BuiltinKind, FacetSet, WhiteSpace};
 use xsdkit::values::{self, ParseContext, Value};
@@ -41,25 +40,6 @@ pub struct Bound {
     pub value: Value,
     pub written: String,
     pub is_inclusive: bool,
-}
-
-#[derive(Debug)]
-pub struct Pattern {
-    written: String,
-    expr: Expr,
-    rule: OnceLock<Rule>,
-}
-
-impl Pattern {
-    pub fn new(written: &str) -> Option<Self> {
-        let expr = crate::syntax::parse_regex(&xsdkit::regex::translate(written).ok()?, 0).ok()?;
-        Some(Self { written: written.into(), expr, rule: OnceLock::new() })
-    }
-
-    fn matches(&self, text: &str) -> bool {
-        self.rule.get_or_init(|| Model::compile(self.expr.clone())).text(text).and_then(|input| input.validate())
-            == Ok(None)
-    }
 }
 
 struct Prefixes<'s>(Scope<'s>);
@@ -115,6 +95,7 @@ impl Simple {
                 let prefixes = Prefixes(scope);
                 values::parse_with(*builtin, &text, &ParseContext::new().version(Version::Xsd10).namespaces(&prefixes))
                     .ok()
+                    .filter(|_| *builtin != Builtin::Base64Binary || has_clean_padding(&text))
             }
             Variety::List(item) => {
                 words(text).map(|word| item.parse(word, scope)).collect::<Option<_>>().map(Value::List)
@@ -164,24 +145,13 @@ impl Simple {
     }
 }
 
-fn are_equal(a: &Value, b: &Value) -> bool {
-    match (a, b) {
-        (Value::List(a), Value::List(b)) => a.len() == b.len() && a.iter().zip(b).all(|(a, b)| are_equal(a, b)),
-        // `NaN` equals itself here, so floats are compared as they are written out.
-        (Value::Float(_), Value::Float(_)) | (Value::Double(_), Value::Double(_)) if a.to_string() == b.to_string() => {
-            true
-        }
-        _ => a == b || a.partial_cmp_value(b) == Some(Ordering::Equal),
-    }
-}
-
-/// Values of different primitive types are never equal, however alike they are written.
-fn canonical_form(value: &Value) -> String {
-    match value {
-        Value::List(items) => items.iter().map(canonical_form).collect::<Vec<_>>().join(" "),
-        Value::String(text) => text.clone(),
-        Value::Integer(_) | Value::Decimal(_) => format!("\0{}", value.to_string().trim_end_matches(".0")),
-        _ => format!("\0{:?}{value}", std::mem::discriminant(value)),
+/// The bits of the last digit that encode no byte must be zero.
+fn has_clean_padding(base64: &str) -> bool {
+    let mut backwards = base64.chars().rev().filter(|&c| !is_space(c));
+    match (backwards.next(), backwards.next(), backwards.next()) {
+        (Some('='), Some('='), Some(last)) => "AQgw".contains(last),
+        (Some('='), Some(last), _) => "AEIMQUYcgkosw048".contains(last),
+        _ => true,
     }
 }
 
@@ -209,8 +179,21 @@ impl ValueType for Simple {
             Variety::Atomic(Builtin::Id) => Role::Id,
             Variety::Atomic(Builtin::IdRef) => Role::IdRefs,
             Variety::Atomic(Builtin::Entity) => Role::Entities,
-            Variety::List(item) if item.role() != Role::Id => item.role(),
+            Variety::List(item) if item.role() == Role::Id => Role::Varying,
+            Variety::List(item) => item.role(),
+            Variety::Union(members) if members.iter().any(|member| member.role() != Role::Plain) => Role::Varying,
             _ => Role::Plain,
+        }
+    }
+
+    fn roles<'t>(&self, text: &'t str, scope: Scope) -> Vec<(Role, &'t str)> {
+        match &self.variety {
+            Variety::Atomic(_) => vec![(self.role(), text)],
+            Variety::List(item) => words(text).flat_map(|word| item.roles(word, scope)).collect(),
+            Variety::Union(members) => {
+                let taker = members.iter().find(|member| member.accepts(text, scope));
+                taker.map(|member| member.roles(text, scope)).unwrap_or_default()
+            }
         }
     }
 
