@@ -63,6 +63,9 @@ pub struct Expansion {
 }
 
 impl Expansion {
+    /// What reading a file adds to the length of its text, since a small one takes as long to open as a large one.
+    pub const FILE_COST: usize = 256;
+
     pub fn enter(&mut self, name: &str, length: usize) -> Result<(), Problem> {
         // Even an empty entity takes time to expand.
         self.bytes += length + 16;

@@ -503,7 +503,7 @@ impl<'s> Scanner<'s> {
                 Text { text: file.text(), reference: Some(reference), file: Some(&file) }
             }
         };
-        self.expansion.enter(name, text.text.len())?;
+        self.expansion.enter(name, text.text.len() + text.file.map_or(0, |_| Expansion::FILE_COST))?;
         let declaration =
             text.file.and_then(|_| markup::declaration(text.text, false)).map(|declaration| declaration.0);
         let start = declaration.as_ref().map_or(0, |piece| piece.length);

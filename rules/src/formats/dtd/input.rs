@@ -221,7 +221,8 @@ impl<'r> Input<'r> {
                 return Ok(None);
             }
         };
-        self.expansion.enter(name, span.end).map_err(|problem| self.site().place(problem))?;
+        let cost = span.end + if matches!(text, Text::File(_)) { Expansion::FILE_COST } else { 0 };
+        self.expansion.enter(name, cost).map_err(|problem| self.site().place(problem))?;
         Ok(Some((text, span)))
     }
 
