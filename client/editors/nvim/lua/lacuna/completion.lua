@@ -20,7 +20,7 @@ local menu = { items = {}, column = 0 }
 ---@param item Item
 local function expand(item)
   local range, text = item.textEdit.range, item.textEdit.newText:gsub("\r\n", "\n")
-  local finish = vim.fn.col(".") - 1 + range["end"].character - menu.column
+  local finish = (vim.fn.col(".") - 1 + range["end"].character - menu.column) --[[@as integer]]
   snippet.insert(range.start.character, finish, text, item.insertTextFormat == SNIPPET)
 end
 
