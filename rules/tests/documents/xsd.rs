@@ -27,6 +27,9 @@ fn simple_types_accept_and_refuse_by_their_facets() {
         (restrict("string", r"<xs:pattern value='\i[\d-[5]]{2}'/><xs:pattern value='$^'/>"), "a12", "a15", "matching"),
         (restrict("date", ""), "2024-02-29", "2026-02-29", "a date like `2026-12-31`"),
         (restrict("base64Binary", ""), "AQ= =", "AB==", "Base64"),
+        (restrict("anyURI", ""), " ../é b/c:d%20#e ", "100%", "a URI"),
+        (restrict("anyURI", ""), "svn+ssh://a", "1:a", "a URI"),
+        (restrict("anyURI", ""), "", "a#b#c", "a URI"),
         (restrict("QName", ""), "xml:a", "p:a", "whose prefix"),
         (
             "<xs:list itemType='xs:boolean'/>".into(),

@@ -95,7 +95,11 @@ impl Simple {
                 let prefixes = Prefixes(scope);
                 values::parse_with(*builtin, &text, &ParseContext::new().version(Version::Xsd10).namespaces(&prefixes))
                     .ok()
-                    .filter(|_| *builtin != Builtin::Base64Binary || has_clean_padding(&text))
+                    .filter(|_| match builtin {
+                        Builtin::Base64Binary => has_clean_padding(&text),
+                        Builtin::AnyUri => is_uri_reference(text.trim_ascii()),
+                        _ => true,
+                    })
             }
             Variety::List(item) => {
                 words(text).map(|word| item.parse(word, scope)).collect::<Option<_>>().map(Value::List)
@@ -153,6 +157,17 @@ fn has_clean_padding(base64: &str) -> bool {
         (Some('='), Some(last), _) => "AEIMQUYcgkosw048".contains(last),
         _ => true,
     }
+}
+
+/// Characters that a URI cannot hold are taken as escaped, so only these three things can be wrong.
+fn is_uri_reference(text: &str) -> bool {
+    let scheme = text.split(['/', '?', '#']).next().and_then(|head| head.split_once(':')).map(|parts| parts.0);
+    let is_scheme = |scheme: &str| {
+        scheme.starts_with(|c: char| c.is_ascii_alphabetic())
+            && scheme.chars().all(|c| c.is_ascii_alphanumeric() || "+-.".contains(c))
+    };
+    let is_escape = |after: &str| after.bytes().take(2).filter(u8::is_ascii_hexdigit).count() == 2;
+    scheme.is_none_or(is_scheme) && text.split('%').skip(1).all(is_escape) && text.matches('#').count() <= 1
 }
 
 impl ValueType for Simple {
