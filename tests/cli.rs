@@ -63,7 +63,11 @@ fn people_see_the_changes_in_place_and_the_status_says_how_it_went() {
         (&["repair", "-e", "a b", "x", "b", "b"], 0, "2 edits:\n  [-x][+a] b [-b]\n"),
         (&["validate", "t/r", "b", "d"], 1, "invalid at 1: expected c, found `d`\n  b [!] d\n"),
         (&["validate", "starter/date", "2026-12-31"], 0, "valid\n"),
-        (&["complete", "-e", "/[^a]b/", "b", "-l", "1"], 0, "1 symbol missing:\n  [+[^a-b]]b\n  there may be more\n"),
+        (
+            &["complete", "-e", "/[^a]b/", "b", "-l", "1"],
+            0,
+            "1 symbol missing:\n  [+[^a-b]]b\n  there may be more completions\n",
+        ),
         (&["extend", "-e", "a", "a", "--at", "1"], 1, "at 1: a [?]\n  nothing\n"),
         (&["validate", "r"], 2, ""),
     ] {

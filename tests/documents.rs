@@ -169,3 +169,21 @@ fn a_write_that_is_cut_short_or_refused_leaves_the_original_whole() {
         "{output:?}"
     );
 }
+
+#[test]
+fn a_piped_diff_has_the_bytes_of_the_document() {
+    let project = Project::new(&[DTD]);
+    project.write(
+        "d.xml",
+        b"<?xml version='1.0' encoding='ISO-8859-1'?><!DOCTYPE r SYSTEM 'r.dtd'>\r\n<!--\xE9-->\r\n<r><a/></r>\r\n",
+    );
+    let diff = project.command(&["fix", "--diff", "--no-daemon", "d.xml"]).output().unwrap().stdout;
+    assert!(diff.ends_with(b" <!--\xE9-->\r\n-<r><a/></r>\r\n+<r><a/><b/></r>\r\n"), "{}", diff.escape_ascii());
+}
+
+#[test]
+fn fix_names_the_file_whose_syntax_stops_it() {
+    let project = Project::new(&[("r.dtd", "<!ELEMENT r (a,>"), ("d.xml", "<!DOCTYPE r SYSTEM 'r.dtd'><r/>")]);
+    let output = project.run(&["fix", "--no-daemon", "d.xml"]);
+    assert!(output.stderr.contains("correct the syntax of r.dtd first"), "{output:?}");
+}

@@ -57,7 +57,7 @@ pub fn run(common: &Common, args: &Fix) -> Result<Verdict> {
             .filter(|finding| fix.mended.contains(&finding.message))
             .map(findings::rich)
             .try_for_each(remark)?;
-        print_diff(name, source.text(), &text)?;
+        print_diff(name, [source.text(), &text], [&bytes, &mended])?;
     } else if !args.diff {
         if !args.write {
             std::io::stdout().write_all(&mended).and_then(|()| std::io::stdout().flush())?;
@@ -66,28 +66,33 @@ pub fn run(common: &Common, args: &Fix) -> Result<Verdict> {
     }
     fix.remaining.iter().map(findings::rich).try_for_each(remark)?;
     let left: Vec<_> = fix.remaining.iter().filter(|finding| finding.is_error()).collect();
-    let advice = match () {
-        _ if left.iter().any(|finding| finding.code == "syntax") => {
-            "; nothing is changed until the document is well-formed"
-        }
-        _ if !args.allow_delete && left.iter().any(|finding| matches!(&*finding.code, "unexpected" | "attribute")) => {
-            "; `--allow-delete` lets it delete and rename"
-        }
-        _ => "",
+    let may_delete_help = left.iter().any(|finding| matches!(&*finding.code, "unexpected" | "attribute"));
+    let advice = match left.iter().find(|finding| finding.code == "syntax" && fix.edits.is_empty()) {
+        Some(fault) => format!("; correct the syntax of {} first", inert(&short_path(&fault.location.file))),
+        None if may_delete_help && !args.allow_delete => "; `--allow-delete` lets it delete and rename".into(),
+        None => String::new(),
     };
     let verb = if args.diff && !args.write { "can be mended" } else { "mended" };
     remark(format!("{} {verb}, {} left{advice}", count(fix.mended.len(), "fault"), left.len()))?;
     Ok(check::verdict(&fix.remaining))
 }
 
-/// A unified diff. Into a file or a pipe it is exact, for `patch`.
-fn print_diff(path: &Path, old: &str, new: &str) -> Result<()> {
-    let name = inert(&short_path(path)).into_owned();
-    let diff = similar::TextDiff::configure().timeout(std::time::Duration::from_secs(2)).diff_lines(old, new);
-    let diff = diff.unified_diff().header(&name, &name).to_string();
+/// A unified diff. Into a file or a pipe it is in the document's own bytes, for `patch`, unless those are UTF-16.
+fn print_diff(path: &Path, texts: [&str; 2], files: [&[u8]; 2]) -> Result<()> {
+    let hunks = |[old, new]: [&str; 2]| {
+        let diff = similar::TextDiff::configure().timeout(std::time::Duration::from_secs(2)).diff_lines(old, new);
+        diff.unified_diff().to_string()
+    };
+    let header = format!("--- {0}\n+++ {0}\n", inert(&short_path(path)));
     if !std::io::stdout().is_terminal() {
-        return Ok(std::io::stdout().write_all(diff.as_bytes())?);
+        // Each byte passes through the diff as the character of its number.
+        let [old, new] = files.map(|bytes| bytes.iter().copied().map(char::from).collect::<String>());
+        let is_utf_16 = files[0].contains(&0);
+        let body =
+            if is_utf_16 { hunks(texts).into_bytes() } else { hunks([&old, &new]).chars().map(|c| c as u8).collect() };
+        return Ok(std::io::stdout().write_all(&[header.into_bytes(), body].concat())?);
     }
+    let diff = header + &hunks(texts);
     for line in diff.lines() {
         let shown = line.split('\t').map(inert).collect::<Vec<_>>().join("\t");
         super::terminal::say(match line.bytes().next() {

@@ -180,7 +180,7 @@ impl Shown<'_> {
                 Some(distance) => {
                     let mut lines: Vec<_> =
                         found.completions.iter().map(|insertions| self.inserted(insertions)).collect();
-                    lines.extend((!found.exhaustive).then(|| paint(FAINT, "  there may be more")));
+                    lines.extend((!found.exhaustive).then(|| paint(FAINT, "  there may be more completions")));
                     titled(format!("{} missing:", count(distance, "symbol")), lines)
                 }
             },

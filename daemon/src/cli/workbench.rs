@@ -134,7 +134,11 @@ fn describe(change: &Change) -> String {
         ),
     };
     let name = if change.rule.is_empty() { String::new() } else { format!("{}: ", inert(&change.rule)) };
-    let reason = if change.relation == Relation::Unknown { " (too large to compare)" } else { "" };
+    let reason = match change.relation {
+        Relation::Unknown => " (too large to compare)",
+        Relation::Neither if change.lost.is_none() => " (one is over names, the other over characters)",
+        _ => "",
+    };
     let witnesses = [("no longer valid:", &change.lost), ("newly valid:    ", &change.gained)];
     let witnesses = witnesses
         .into_iter()

@@ -321,6 +321,9 @@ impl<'v> Validator<'v> {
         );
         problem = match declared().find(|name| name.1 == local) {
             Some((other, _)) => problem.help(content::namespace_advice(other)),
+            None if schema.dialect == Dialect::Rules => {
+                problem.help("the root needs a rule; to lay rules over a schema, give `--schema` for each")
+            }
             // The end tag would have to change too, so this is only advice.
             None => Problem {
                 replacement: None,

@@ -61,8 +61,9 @@ impl Format for Automaton {
     }
 
     fn recognizes(&self, text: &str) -> bool {
-        json::is_object(text, &["transitions", "finalStates"], |value| {
-            value.get("transitions").and(value.get("finalStates")).is_some()
+        // Either key will do, so that a slip in the other is reported.
+        ["finalStates", "initialState"].into_iter().any(|key| {
+            json::is_object(text, &["transitions", key], |value| value.get("transitions").and(value.get(key)).is_some())
         })
     }
 

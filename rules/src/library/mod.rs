@@ -2,6 +2,7 @@
 
 mod cache;
 mod config;
+mod house;
 mod select;
 
 pub use select::Selection;

@@ -1,6 +1,7 @@
 //! Which schema a document has. The first of these that names one decides: the caller, `xml-model`
 //! instructions, `lacuna.toml`, a DOCTYPE that declares elements, `xsi:` attributes, the root's namespace.
 
+use super::house::misspellings;
 use super::{Library, Loaded, Settings};
 use crate::formats::dtd::DocumentType;
 use crate::formats::{has_extension, has_format};
@@ -35,6 +36,8 @@ pub struct Selection {
 const HOW_TO_SUPPLY: &str =
     "give it with `--schema FILE`, map it in a catalog (`--catalog FILE`), or put the file in the rules directory";
 
+const HOW_TO_CORRECT: &str = "this file is named by `--schema` or in `lacuna.toml`";
+
 /// Files that something names, or why they cannot be found, and the place that names them.
 struct Named {
     paths: Result<Vec<PathBuf>, String>,
@@ -61,11 +64,11 @@ impl Library {
         let given = |paths: &[PathBuf]| {
             (!paths.is_empty()).then(|| Named { paths: Ok(paths.into()), span: search.root_span() })
         };
-        let named = given(&settings.schemas)
-            .or_else(|| search.models())
-            .or_else(|| entries.iter().find_map(|entry| given(&entry.schemas)));
+        let named = (given(&settings.schemas).map(|named| (named, HOW_TO_CORRECT)))
+            .or_else(|| search.models().zip(Some(HOW_TO_SUPPLY)))
+            .or_else(|| entries.iter().find_map(|entry| given(&entry.schemas)).zip(Some(HOW_TO_CORRECT)));
         let mut house = match named {
-            Some(named) => search.take_named(named),
+            Some((named, help)) => search.take_named(named).map_err(|problem| problem.help(help)),
             None => search.take_own().map(|()| Vec::new()),
         }
         .unwrap_or_else(|problem| {
@@ -75,14 +78,26 @@ impl Library {
         house.extend(entries.iter().flat_map(|entry| entry.house.iter().cloned()));
         for path in house {
             match search.load(&[path], None) {
-                Ok(schema) => search.selection.house.push(schema),
-                Err(why) => search.selection.problems.push(not_found(&why, search.root_span())),
+                Ok(rules) => {
+                    let slips = search.selection.schema.as_ref().map(|schema| misspellings(&rules, schema));
+                    let span = search.root_span();
+                    let warn = |message| Problem::warning(Code::Schema, span.clone(), message);
+                    search.selection.problems.extend(slips.into_iter().flatten().map(warn));
+                    search.selection.house.push(rules);
+                }
+                Err(why) => search.selection.problems.push(not_found(&why, search.root_span()).help(HOW_TO_CORRECT)),
             }
         }
         let mut selection = search.selection;
         let schemas = selection.schema.iter().chain(&selection.house);
         selection.problems.extend(schemas.flat_map(|schema| schema.problems.iter().cloned()));
-        selection.problems.extend(config.problems.iter().cloned().chain(resolver.catalog_problems(&settings.catalogs)));
+        selection.problems.extend(
+            config
+                .problems
+                .iter()
+                .cloned()
+                .chain(resolver.catalog_problems(&[&settings.catalogs[..], &config.catalogs].concat())),
+        );
         selection.schema.take_if(|schema| schema.is_unusable);
         selection
     }

@@ -61,6 +61,10 @@ fn a_broken_automaton_is_reported_and_other_json_is_ignored() {
             .contains("there is no state 7")
     );
     assert_eq!(read("a.json", r#"{"transitions": [, "finalStates": []}"#).unwrap().1.len(), 1);
+    assert!(
+        read("a.json", r#"{"initialState": 0, "transitions": [], "finalstates": []}"#).unwrap().1[0]
+            .contains("finalStates")
+    );
     for other in [r#"{"editor.tabSize": 2}"#, "// settings\n{}", r#"{"nodes": [1, 2], "content": 3}"#, "[]"] {
         assert!(read("settings.json", other).is_none(), "{other}");
     }

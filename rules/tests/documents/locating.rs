@@ -1,6 +1,6 @@
 //! How a document finds its schema.
 
-use crate::support::{NONE, XSI, project, xsd_text};
+use crate::support::{NONE, XSI, project, under, xsd_text};
 
 const DTD: &str = "<!ELEMENT r EMPTY>";
 const BY_URL: &str = "<!DOCTYPE r PUBLIC '-//X//DTD  R//EN' 'https://example.org/dtd/r.dtd'><r/>";
@@ -126,4 +126,19 @@ fn of_several_entries_that_match_the_one_that_the_standard_prefers_is_taken() {
         project(&[("rules/catalog.xml", &escaped), ("r.dtd", DTD)]).check("<!DOCTYPE r SYSTEM 'a b.dtd'><r/>"),
         NONE
     );
+}
+
+#[test]
+fn a_catalog_that_the_config_names_is_missed() {
+    project(&[("rules/lacuna.toml", "catalogs = 'gone.xml'"), ("r.dtd", DTD)])
+        .assert_one("<!DOCTYPE r SYSTEM 'r.dtd'><r/>", "warning: this catalog is ignored");
+}
+
+#[test]
+fn a_misspelt_name_in_a_house_rule_draws_a_warning() {
+    let with = |rules| under(&[("r.dtd", "<!ELEMENT section ANY><!ELEMENT list ANY>"), ("house.rules", rules)]);
+    with("sectoin = list")
+        .assert_one("<section/>", "names `sectoin`, which the schema does not have; did you mean `section`?");
+    with("section = (lsit | #text)*").assert_one("<section/>", "did you mean `list`?");
+    assert_eq!(with("glossary = entry").check("<section/>"), NONE);
 }
