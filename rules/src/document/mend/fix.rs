@@ -64,7 +64,9 @@ impl Fixed {
         }
         let (text, to_supply) = blanks.strip(source.text());
         let source = Source::new(original.path(), text);
-        let mut remaining = analyze(&source, Strategy::FewestChanges)?.problems();
+        // Findings depend on the strategy and on the marks of blanks, but a clean result needs no second look.
+        let is_clean = analysis.findings.is_empty() && to_supply.is_empty();
+        let mut remaining = if is_clean { Vec::new() } else { analyze(&source, Strategy::FewestChanges)?.problems() };
         // A blank is reported once, as something to supply, and not again as an invalid value.
         let reported_at = |blank: &Problem| {
             let before = &source.text()[..blank.span.start];
