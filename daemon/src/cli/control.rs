@@ -6,7 +6,7 @@ use super::{Verdict, findings, json};
 use crate::server;
 use crate::store::Watching;
 use anyhow::{Context, Result};
-use lacuna_client::{Finding, RuleInfo};
+use lacuna_client::RuleInfo;
 use lacuna_rules::text::wording::count;
 use serde_json::{Value, json};
 use std::time::Duration;
@@ -65,7 +65,7 @@ pub fn status(common: &Common) -> Result<Verdict> {
             .filter_map(|(key, value)| Some(format!("{} {}", paint(FAINT, format!("{key:9}")), value?)))
             .try_for_each(say)?;
     }
-    Ok(Verdict::from(!status.problems.iter().any(Finding::is_error)))
+    Ok(Verdict::from(errors == 0))
 }
 
 pub fn rules_as_json(rules: &[RuleInfo]) -> Value {

@@ -5,8 +5,10 @@
 
 use crate::platform;
 use foldhash::HashMap;
-use lacuna_rules::limits;
-use lacuna_rules::resolve::{ABSENT, Files, Version};
+use lacuna_rules::problem::Problem;
+use lacuna_rules::resolve::{self, ABSENT, Files, Version};
+use lacuna_rules::text::source::Source;
+use lacuna_rules::{formats, limits};
 use std::hash::BuildHasher;
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
@@ -72,6 +74,12 @@ pub fn read_regular_file(path: &Path) -> io::Result<Vec<u8>> {
     let file = platform::open_without_blocking(path)?;
     let length = check(file.metadata()?)?;
     read_bounded(file, length)
+}
+
+/// Reads and decodes a file that need not be watched.
+pub fn read_source(path: &Path) -> Result<Source, Problem> {
+    let bytes = read_regular_file(path).map_err(|error| resolve::unreadable(path, &error))?;
+    Ok(resolve::decode(path, bytes, formats::decoder(path.extension().unwrap_or_default()))?.0)
 }
 
 /// Reads to the end, unless that passes the limit on size.

@@ -2,7 +2,9 @@
 
 use crate::expr::{Count, Expr, Name, TEXT};
 use crate::rule::Rule;
-use crate::schema::{Content, Dialect, ElementId, Model, Particle, Process, Schema, TypeId, namespace_symbol};
+use crate::schema::{
+    Content, Dialect, ElementId, Model, Particle, Process, Schema, TypeId, is_namespace_symbol, namespace_symbol,
+};
 use crate::symbols::Symbol;
 use crate::xml::namespaces;
 use foldhash::HashMap;
@@ -147,7 +149,7 @@ impl Grammar {
     /// The elements that a symbol of the parent's rule stands for: its own, or those that a wildcard admits.
     pub fn elements_of<'g>(&'g self, rule: &'g Rule, symbol: Symbol) -> Vec<&'g str> {
         let name = rule.alphabet().name(symbol);
-        if symbol != rule.alphabet().other() && !name.ends_with("}*") {
+        if symbol != rule.alphabet().other() && !is_namespace_symbol(name) {
             return if name == TEXT { Vec::new() } else { vec![name] };
         }
         let globals =

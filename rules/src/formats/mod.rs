@@ -108,11 +108,7 @@ pub fn read_schema(
     extension: &OsStr,
     resolver: &Resolver,
 ) -> Result<Schema, String> {
-    let open = |path: &Path| {
-        resolver
-            .read_text(path, decoder(extension))
-            .map_err(|problem| format!("{}: {}", path.display(), problem.message))
-    };
+    let open = |path: &Path| resolver.open_file(path, decoder(extension));
     let source = open(path)?;
     let format = recognize(&source, extension).ok_or_else(|| format!("{}: {}", path.display(), unknown_format()))?;
     let companions: Vec<_> = companions.iter().map(|path| open(path)).collect::<Result<_, _>>()?;

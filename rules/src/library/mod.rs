@@ -91,14 +91,8 @@ impl Library {
         external: Option<&Path>,
         resolver: &Resolver,
     ) -> Loaded<DocumentType> {
-        let open = |resolver: &Resolver| {
-            let read = |path: &Path| {
-                resolver
-                    .read_text(path, encoding::decode_xml)
-                    .map_err(|problem| format!("{}: {}", path.display(), problem.message))
-            };
-            external.map(read).transpose()
-        };
+        let open =
+            |resolver: &Resolver| external.map(|path| resolver.open_file(path, encoding::decode_xml)).transpose();
         let key =
             |paths: &[Option<&Path>]| (paths.iter().flatten().map(PathBuf::from).collect(), resolver.catalogs().into());
         let shared = |resolver: &Resolver| {

@@ -238,15 +238,12 @@ impl Search<'_> {
         if let Some((list, span)) = hint("schemaLocation") {
             pairs.extend(words(list).collect::<Vec<_>>().chunks_exact(2).map(|pair| (pair[0], pair[1], span.clone())));
         }
-        let by_namespace = |namespace: &str| {
-            self.resolver.catalogued(&ExternalId { public: Some(namespace.into()), system: Some(namespace.into()) })
-        };
         let locate = |&(namespace, address, _): &(&str, &str, Span)| {
-            self.locate_address(address).or_else(|why| by_namespace(namespace).ok_or(why))
+            self.locate_address(address).or_else(|why| self.resolver.for_namespace(namespace).ok_or(why))
         };
         let (own, span) = match pairs.iter().position(|pair| pair.0 == self.namespace()).map(|at| pairs.remove(at)) {
             Some(pair) => (Some(locate(&pair)), pair.2),
-            None => (by_namespace(self.namespace()).map(Ok), self.root_span()),
+            None => (self.resolver.for_namespace(self.namespace()).map(Ok), self.root_span()),
         };
         let (mut others, mut warnings) = (Vec::new(), Vec::new());
         for pair in &pairs {

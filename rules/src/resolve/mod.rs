@@ -132,8 +132,13 @@ impl<'r> Resolver<'r> {
         Ok(Arc::new(decode(path, bytes, decoder)?.0))
     }
 
+    /// The schema that a catalog gives for a namespace, under either kind of identifier.
+    pub fn for_namespace(&self, namespace: &str) -> Option<PathBuf> {
+        self.catalogued(&ExternalId { public: Some(namespace.into()), system: Some(namespace.into()) })
+    }
+
     /// The file that a catalog gives for these identifiers.
-    pub fn catalogued(&self, id: &ExternalId) -> Option<PathBuf> {
+    fn catalogued(&self, id: &ExternalId) -> Option<PathBuf> {
         Lookup::new(id).run(self.catalogs, &|path| self.catalog(path))
     }
 
@@ -146,9 +151,12 @@ impl<'r> Resolver<'r> {
 
     /// Finds and decodes an XML entity, or says why not.
     pub fn open(&self, id: &ExternalId, base: &Path) -> Result<Arc<Source>, String> {
-        let path = self.locate(id, base)?;
-        self.read_text(&path, encoding::decode_xml)
-            .map_err(|problem| format!("{}: {}", path.display(), problem.message))
+        self.open_file(&self.locate(id, base)?, encoding::decode_xml)
+    }
+
+    /// As [`read_text`](Self::read_text), for a fault that is reported where the file is named.
+    pub fn open_file(&self, path: &Path, decoder: Decoder) -> Result<Arc<Source>, String> {
+        self.read_text(path, decoder).map_err(|problem| format!("{}: {}", path.display(), problem.message))
     }
 
     fn catalog(&self, path: &Path) -> Arc<Catalog> {

@@ -79,6 +79,10 @@ pub fn namespace_symbol(namespace: &str) -> String {
     format!("{{{namespace}}}*")
 }
 
+pub fn is_namespace_symbol(name: &str) -> bool {
+    name.ends_with("}*")
+}
+
 /// What is done with an element or attribute that a wildcard admits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Process {

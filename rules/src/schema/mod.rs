@@ -5,7 +5,7 @@ mod content;
 mod identity;
 mod values;
 
-pub use content::{Content, Model, Particle, Process, Wildcard, namespace_symbol};
+pub use content::{Content, Model, Particle, Process, Wildcard, is_namespace_symbol, namespace_symbol};
 pub use identity::{Constraint, ConstraintKind, NameTest, Path};
 pub use values::{Role, TextRule, ValueType};
 

@@ -159,6 +159,10 @@ pub fn after_space(text: &str) -> Option<&str> {
     Some(leading_space(text)).filter(|&length| length > 0).map(|length| &text[length..])
 }
 
+pub fn normalize_line_ends(text: &str) -> String {
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
+}
+
 /// Text as it must be written in content or in a value between either kind of quotes.
 pub fn escape(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());

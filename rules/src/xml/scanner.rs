@@ -247,7 +247,7 @@ impl<'s> Scanner<'s> {
         if text.reference.is_none() && node.value == Value::default() && !has_returns {
             node.value.extent = Extent::new(span);
         } else {
-            self.add_to_value(&data.replace("\r\n", "\n").replace('\r', "\n"));
+            self.add_to_value(&markup::normalize_line_ends(data));
         }
     }
 

@@ -4,14 +4,13 @@ mod rule_file;
 mod xml;
 
 use super::{Outcome, refuse};
-use crate::store::{self, wording};
+use crate::store::{read_source, wording};
 use foldhash::HashMap;
 use lacuna_client::wire::{Request, Response};
 use lacuna_client::{Action, Document, Finding, Fix, FixMode, Refusal, RefusalKind, TextEdit};
 use lacuna_rules::document::{self, Fixed};
 use lacuna_rules::library::{Library, Settings};
-use lacuna_rules::problem::Problem;
-use lacuna_rules::resolve::{self, address};
+use lacuna_rules::resolve::address;
 use lacuna_rules::text::source::{Source, Span};
 use lacuna_rules::{Interrupt, formats, limits};
 use rule_file::RuleFile;
@@ -46,6 +45,14 @@ struct Open {
 
 fn bad_request(message: impl Into<String>) -> Refusal {
     Refusal::new(RefusalKind::BadRequest, message)
+}
+
+fn check_size(bytes: usize) -> Outcome<()> {
+    if bytes > limits::FILE_BYTES {
+        let message = format!("the document passes the limit of {} MiB", limits::FILE_BYTES >> 20);
+        return Err(Refusal::new(RefusalKind::TooLarge, message));
+    }
+    Ok(())
 }
 
 impl OpenDocuments {
@@ -94,21 +101,17 @@ impl OpenDocuments {
     }
 
     fn check_room(&self, id: u32, bytes: usize) -> Outcome<()> {
+        check_size(bytes)?;
         let (count, total) = self
             .lock()
             .iter()
             .filter(|(other, _)| **other != id)
             .fold((1, bytes), |(count, total), (_, held)| (count + 1, total + held.bytes));
-        let message = match () {
-            _ if bytes > limits::FILE_BYTES => {
-                format!("the document passes the limit of {} MiB", limits::FILE_BYTES >> 20)
-            }
-            _ if count > DOCUMENTS || total > BYTES => {
-                format!("one client's open documents pass the limit of {DOCUMENTS} or {} MiB", BYTES >> 20)
-            }
-            _ => return Ok(()),
-        };
-        Err(Refusal::new(RefusalKind::TooLarge, message))
+        if count > DOCUMENTS || total > BYTES {
+            let message = format!("one client's open documents pass the limit of {DOCUMENTS} or {} MiB", BYTES >> 20);
+            return Err(Refusal::new(RefusalKind::TooLarge, message));
+        }
+        Ok(())
     }
 
     fn replace(&self, id: u32, open: Option<Open>) -> Outcome<Response> {
@@ -163,18 +166,10 @@ impl Open {
         let Document { path, text, schemas, catalogs, .. } = document;
         if let Some(relative) = schemas.iter().chain(&catalogs).chain([&path]).find(|path| path.is_relative()) {
             return Err(bad_request(format!("the path {} is not absolute", relative.display())));
-        } else if text.as_ref().is_some_and(|text| text.len() > limits::FILE_BYTES) {
-            return Err(Refusal::new(
-                RefusalKind::TooLarge,
-                format!("the document passes the limit of {} MiB", limits::FILE_BYTES >> 20),
-            ));
         }
-        let read = || -> Result<Source, Problem> {
-            let bytes = store::read_regular_file(&path).map_err(|error| resolve::unreadable(&path, &error))?;
-            Ok(resolve::decode(&path, bytes, formats::decoder(path.extension().unwrap_or_default()))?.0)
-        };
+        check_size(text.as_ref().map_or(0, String::len))?;
         let source = text
-            .map_or_else(read, |text| Ok(Source::new(&path, text)))
+            .map_or_else(|| read_source(&path), |text| Ok(Source::new(&path, text)))
             .map_err(|problem| wording::finding_in(&problem, &path));
         // One file must have one path to be compiled once, and here `..` may follow a link.
         let tidy = |paths: Vec<std::path::PathBuf>| paths.iter().map(|path| real_folder(path)).collect();

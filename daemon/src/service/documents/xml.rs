@@ -8,7 +8,6 @@ use lacuna_rules::document::{self, Analysis, Damage, HoleKind};
 use lacuna_rules::library::{Library, Settings};
 use lacuna_rules::schema::Place;
 use lacuna_rules::text::source::{Source, Span};
-use lacuna_rules::{formats, resolve};
 
 /// The last analysis, and where the text has changed since.
 #[derive(Default)]
@@ -88,9 +87,5 @@ fn locate(Place { path, span }: Place, document: &Source) -> Option<Location> {
     if *path == *document.path() {
         return Some(wording::location(document, span));
     }
-    let bytes = store::read_regular_file(&path).ok()?;
-    Some(wording::location(
-        &resolve::decode(&path, bytes, formats::decoder(path.extension().unwrap_or_default())).ok()?.0,
-        span,
-    ))
+    Some(wording::location(&store::read_source(&path).ok()?, span))
 }

@@ -12,7 +12,7 @@ use crate::expr::{Name, TEXT};
 use crate::query::Edit;
 use crate::query::repair::Measure;
 use crate::rule::Rule;
-use crate::schema::TypeId;
+use crate::schema::{TypeId, is_namespace_symbol};
 use crate::symbols::SymbolSet;
 use crate::text::wording::nearest;
 use crate::xml::namespaces;
@@ -174,8 +174,9 @@ impl<'v> Planner<'v> {
         if grammar.model(ty).is_none_or(|model| model.rule().uses(grammar.symbol(model.rule(), unknown))) {
             return None;
         }
-        let known =
-            || rule.alphabet().names().into_iter().flatten().filter(|name| &***name != TEXT && !name.ends_with("}*"));
+        let known = || {
+            rule.alphabet().names().into_iter().flatten().filter(|name| &***name != TEXT && !is_namespace_symbol(name))
+        };
         let with_local = |local: &str| known().find(|name| namespaces::split(name).1 == local).cloned();
         let is_declared = grammar.schema.global(unknown).is_some();
         with_local(local).or_else(|| {

@@ -6,7 +6,7 @@
 use crate::document::grammar::Binding;
 use crate::document::view::View;
 use crate::expr::{Name, TEXT};
-use crate::schema::{Content, ElementId, TypeId};
+use crate::schema::{Content, ElementId, TypeId, is_namespace_symbol};
 use foldhash::HashMap;
 use std::cell::{OnceCell, RefCell};
 
@@ -106,7 +106,8 @@ impl<'v> Sketcher<'v> {
             return Some(sketch);
         };
         let name = |symbol| {
-            Some(rule.alphabet().name(symbol)).filter(|name| symbol != rule.alphabet().other() && !name.ends_with("}*"))
+            Some(rule.alphabet().name(symbol))
+                .filter(|name| symbol != rule.alphabet().other() && !is_namespace_symbol(name))
         };
         let size = |symbol| self.known_size(Some(declared.ty), name(symbol)?);
         if is_childless {

@@ -7,7 +7,7 @@ use crate::text::names::{is_name_start, leading_name, leading_space, leading_tok
 use crate::text::source::{Source, Span};
 use crate::text::wording::quote;
 use crate::xml::entities::{Expansion, Replacement};
-use crate::xml::markup::{self, Reference};
+use crate::xml::markup::{self, Reference, normalize_line_ends};
 use foldhash::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -293,8 +293,4 @@ impl<'r> Input<'r> {
         value.push_str(raw);
         Ok(())
     }
-}
-
-fn normalize_line_ends(text: &str) -> String {
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
 }

@@ -120,11 +120,7 @@ impl Components {
             let is_included = node.kind() != "import";
             let namespace = if is_included { &document.target } else { node.get("namespace").unwrap_or_default() };
             self.imports_xml |= namespace == XML;
-            let by_namespace = || {
-                resolver
-                    .catalogued(&ExternalId { public: Some(namespace.into()), system: Some(namespace.into()) })
-                    .filter(|_| !is_included)
-            };
+            let by_namespace = || resolver.for_namespace(namespace).filter(|_| !is_included);
             let located = node.get("schemaLocation").map(|address| {
                 resolver.locate(&ExternalId { public: None, system: Some(address.into()) }, &document.path)
             });

@@ -21,7 +21,7 @@ use crate::definition::{Definition, Definitions};
 use crate::expr::{Count, Expr, TEXT};
 use crate::problem::Problem;
 use crate::resolve::{Decoder, Resolver};
-use crate::schema::{Content, Schema};
+use crate::schema::{Content, Schema, is_namespace_symbol};
 use crate::text::encoding;
 use crate::text::source::Source;
 use crate::xml::namespaces;
@@ -49,7 +49,11 @@ impl Format for Xsd {
                 Content::Empty => Expr::empty(),
                 Content::Value(_) => Expr::name(TEXT).repeat(Count::OPTIONAL),
                 Content::Children(model) => model.expr.substitute(&|name| {
-                    if name.ends_with("}*") { Expr::Name(name.clone()) } else { Expr::name(namespaces::split(name).1) }
+                    if is_namespace_symbol(name) {
+                        Expr::Name(name.clone())
+                    } else {
+                        Expr::name(namespaces::split(name).1)
+                    }
                 }),
             };
             Definition {

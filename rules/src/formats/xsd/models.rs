@@ -112,12 +112,14 @@ fn model(schema: &Schema, groups: &HashMap<ElementId, Vec<ElementId>>, piece: &P
         let all = std::iter::once(head).chain(groups.get(&head).into_iter().flatten().copied());
         all.filter(|&element| !schema.elements[element].is_abstract)
     };
+    let any_stand_in =
+        |head| Expr::join(Expr::Choice, stand_ins(head).map(|element| Expr::Name(name(element).clone())).collect());
     let (mut elements, mut wildcards) =
         (IndexSet::<ElementId, foldhash::fast::RandomState>::default(), Vec::<Wildcard>::new());
     let shown = piece.to_expr(&mut |particle| match particle {
         &Particle::Element(head) => {
             elements.extend(stand_ins(head));
-            Expr::join(Expr::Choice, stand_ins(head).map(|element| Expr::Name(name(element).clone())).collect())
+            any_stand_in(head)
         }
         Particle::Wildcard(wildcard) => {
             wildcards.extend((!wildcards.contains(wildcard)).then(|| wildcard.clone()));
@@ -134,9 +136,7 @@ fn model(schema: &Schema, groups: &HashMap<ElementId, Vec<ElementId>>, piece: &P
         shown.clone()
     } else {
         piece.to_expr(&mut |particle| match particle {
-            &Particle::Element(head) => {
-                Expr::join(Expr::Choice, stand_ins(head).map(|element| Expr::Name(name(element).clone())).collect())
-            }
+            &Particle::Element(head) => any_stand_in(head),
             Particle::Wildcard(wildcard) => wildcard_names(wildcard, elements.iter().map(|&element| name(element))),
         })
     }));
