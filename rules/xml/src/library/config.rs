@@ -1,6 +1,6 @@
 //! `lacuna.toml`, which says which documents have which schemas.
 
-use crate::resolve::{Resolver, address};
+use crate::resolve::{NEWER_VERSION, Resolver, address, from_toml};
 use glob::{MatchOptions, Pattern};
 use lacuna_rules::problem::Problem;
 use lacuna_rules::text::encoding;
@@ -43,6 +43,10 @@ enum Strings {
 }
 
 impl Strings {
+    fn paths(&self, directory: &Path) -> Vec<PathBuf> {
+        self.all().iter().map(|path| address::tidy(&directory.join(path))).collect()
+    }
+
     fn all(&self) -> &[String] {
         match self {
             Self::One(string) => std::slice::from_ref(string),
@@ -80,38 +84,15 @@ impl Config {
     }
 
     fn parse(text: &str, directory: &Path) -> Result<Self, Problem> {
-        // TOML knows no line end but LF and CRLF. One byte for another keeps the offsets.
-        let text = if text.contains('\n') { text.to_owned() } else { text.replace('\r', "\n") };
-        let file: File = toml::from_str(&text)
-            .map_err(|error| Problem::syntax(error.span().unwrap_or_default(), error.message()))?;
+        let file: File = from_toml(text)?;
         if let Some(version) = file.version.filter(|version| *version.get_ref() > VERSION) {
-            return Err(Problem::syntax(version.span(), "this version of the file needs a newer release of Lacuna"));
+            return Err(Problem::syntax(version.span(), NEWER_VERSION));
         }
-        let paths = |strings: &Strings| strings.all().iter().map(|path| address::tidy(&directory.join(path))).collect();
-        let association = |spanned: &Spanned<Entry>| {
-            let entry = spanned.get_ref();
-            let fault = |message: String| Problem::syntax(spanned.span(), message);
-            if entry.files.all().is_empty() && entry.namespace.is_none() {
-                return Err(fault("expected `files` or `namespace`, to say which documents are meant".into()));
-            }
-            let pattern = |pattern: &String| {
-                let anchored = if Path::new(pattern).has_root() {
-                    pattern.clone()
-                } else {
-                    format!("**/{}", pattern.replace(std::path::MAIN_SEPARATOR, "/").trim_start_matches("./"))
-                };
-                Pattern::new(&anchored).map_err(|error| fault(format!("in the pattern {pattern:?}: {}", error.msg)))
-            };
-            let patterns = entry.files.all().iter().map(pattern).collect::<Result<_, _>>()?;
-            Ok(Association {
-                patterns,
-                namespace: entry.namespace.clone(),
-                schemas: paths(&entry.schema),
-                house: paths(&entry.house),
-            })
+        let association = |entry: &Spanned<Entry>| {
+            Association::new(entry.get_ref(), directory).map_err(|message| Problem::syntax(entry.span(), message))
         };
         let associations = file.documents.iter().map(association).collect::<Result<_, _>>()?;
-        Ok(Self { catalogs: paths(&file.catalogs), associations, problems: Vec::new() })
+        Ok(Self { catalogs: file.catalogs.paths(directory), associations, problems: Vec::new() })
     }
 
     /// The entries for a document with this path and this namespace of its root.
@@ -124,7 +105,7 @@ impl Config {
     }
 
     pub fn lays_over(&self, rules: &Path) -> bool {
-        self.associations.iter().any(|entry| entry.house.iter().any(|house| house == rules))
+        self.associations.iter().any(|entry| entry.lays_over(rules))
     }
 
     pub fn names_file(&self, path: &Path) -> bool {
@@ -132,7 +113,33 @@ impl Config {
     }
 }
 
+/// A relative pattern matches in any folder.
+fn file_pattern(written: &str) -> Result<Pattern, String> {
+    let anchored = if Path::new(written).has_root() {
+        written.to_owned()
+    } else {
+        format!("**/{}", written.replace(std::path::MAIN_SEPARATOR, "/").trim_start_matches("./"))
+    };
+    Pattern::new(&anchored).map_err(|error| format!("in the pattern {written:?}: {}", error.msg))
+}
+
 impl Association {
+    fn new(entry: &Entry, directory: &Path) -> Result<Self, String> {
+        if entry.files.all().is_empty() && entry.namespace.is_none() {
+            return Err("expected `files` or `namespace`, to say which documents are meant".into());
+        }
+        Ok(Self {
+            patterns: entry.files.all().iter().map(|written| file_pattern(written)).collect::<Result<_, _>>()?,
+            namespace: entry.namespace.clone(),
+            schemas: entry.schema.paths(directory),
+            house: entry.house.paths(directory),
+        })
+    }
+
+    pub fn lays_over(&self, rules: &Path) -> bool {
+        self.house.iter().any(|house| house == rules)
+    }
+
     fn names_file(&self, path: &Path) -> bool {
         let options =
             MatchOptions { require_literal_separator: true, case_sensitive: !cfg!(windows), ..MatchOptions::new() };
@@ -143,12 +150,12 @@ impl Association {
 /// The text of a `lacuna.toml` with one more entry, which gives a schema to a document or to all of a namespace.
 /// Both paths are relative: the document's to its project, and the schema's to the rules directory.
 pub fn association_text(old: &str, document: &Path, namespace: Option<&str>, schema: &Path) -> Result<String, String> {
-    let slashed = |path: &Path| path.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/");
     let (key, value) = match namespace {
         Some(namespace) => ("namespace", namespace.into()),
-        None => ("files", Pattern::escape(&slashed(document))),
+        None => ("files", Pattern::escape(&address::slashed(document))),
     };
-    let [value, schema] = [value, slashed(schema)].map(toml::Value::String);
+    let value = toml::Value::String(value);
+    let schema = toml::Value::String(address::slashed(schema));
     let gap = if old.is_empty() {
         ""
     } else if old.ends_with('\n') {
@@ -157,6 +164,8 @@ pub fn association_text(old: &str, document: &Path, namespace: Option<&str>, sch
         "\n\n"
     };
     let entry = format!("{gap}[[documents]]\n{key} = {value}\nschema = {schema}\n");
-    let new = old.to_owned() + &if old.contains("\r\n") { entry.replace('\n', "\r\n") } else { entry };
-    Config::parse(&new, Path::new("")).map(|_| new).map_err(|problem| problem.message)
+    let entry = if old.contains("\r\n") { entry.replace('\n', "\r\n") } else { entry };
+    let new = format!("{old}{entry}");
+    Config::parse(&new, Path::new("")).map_err(|problem| problem.message)?;
+    Ok(new)
 }

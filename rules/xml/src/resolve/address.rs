@@ -24,24 +24,37 @@ pub fn file_name(address: &str) -> &str {
 
 /// The file that `address` names, relative to the file `base`. `None` if it is not a local file.
 pub fn to_path(address: &str, base: &Path) -> Option<PathBuf> {
-    let local = match address.split_once(':') {
-        _ if volume(Path::new(address)).is_some() => address,
-        Some((scheme, rest)) if scheme.eq_ignore_ascii_case("file") => match rest.strip_prefix("//") {
-            Some(_) if cfg!(windows) && !rest.starts_with("///") && !rest.starts_with("//localhost/") => rest,
-            Some(rest) => Some(rest.strip_prefix("localhost").unwrap_or(rest)).filter(|path| path.starts_with('/'))?,
-            None => rest,
-        },
-        Some((scheme, _)) if scheme.chars().all(|c| c.is_ascii_alphanumeric() || "+-.".contains(c)) => return None,
-        _ => address,
-    };
     // Documents written on Windows often have backslashes, which no file name that we must find has.
-    let decoded = percent_encoding::percent_decode_str(local).decode_utf8_lossy().replace('\\', "/");
+    let decoded = percent_encoding::percent_decode_str(local_part(address)?).decode_utf8_lossy().replace('\\', "/");
     // On Windows, `/C:/a` means `C:/a`.
-    let on_drive = Some(decoded.trim_start_matches('/')).filter(|rest| volume(Path::new(rest)).is_some());
-    let path = tidy(&base.parent().unwrap_or(base).join(on_drive.unwrap_or(&decoded)));
+    let unrooted = decoded.trim_start_matches('/');
+    let written = if volume(Path::new(unrooted)).is_some() { unrooted } else { &decoded };
+    let path = tidy(&base.parent().unwrap_or(base).join(written));
     // Opening a share logs the user on to its host, so a file may lead only to the one that it lies on.
     let is_local = volume(&path).is_none_or(|own| matches!(own, Prefix::Disk(_)) || Some(own) == volume(&tidy(base)));
     is_local.then_some(path)
+}
+
+/// The address without its `file:` scheme. `None` if it has another.
+fn local_part(address: &str) -> Option<&str> {
+    let Some((scheme, rest)) = address.split_once(':') else { return Some(address) };
+    if volume(Path::new(address)).is_some() || !scheme.chars().all(is_scheme_char) {
+        return Some(address);
+    }
+    if !scheme.eq_ignore_ascii_case("file") {
+        return None;
+    }
+    let Some(host_and_path) = rest.strip_prefix("//") else { return Some(rest) };
+    let path = host_and_path.strip_prefix("localhost").unwrap_or(host_and_path);
+    if path.starts_with('/') {
+        return Some(path);
+    }
+    // Only on Windows can a path name a host.
+    cfg!(windows).then_some(rest)
+}
+
+pub fn is_scheme_char(c: char) -> bool {
+    c.is_ascii_alphanumeric() || "+-.".contains(c)
 }
 
 /// The drive, share or device that a path on Windows starts with.
@@ -67,11 +80,22 @@ pub fn rebase(address: &str, base: &Path) -> Option<PathBuf> {
 
 /// The way from a folder to a file.
 pub fn relative(folder: &Path, file: &Path) -> PathBuf {
-    let shared = folder.components().zip(file.components()).take_while(|(a, b)| a == b).count();
+    let shared = shared_components(folder, file);
     if shared == 0 {
         return file.into();
     }
-    folder.components().skip(shared).map(|_| Component::ParentDir).chain(file.components().skip(shared)).collect()
+    let up = folder.components().skip(shared).map(|_| Component::ParentDir);
+    up.chain(file.components().skip(shared)).collect()
+}
+
+/// How many components two paths start with alike.
+pub fn shared_components(first: &Path, second: &Path) -> usize {
+    first.components().zip(second.components()).take_while(|(a, b)| a == b).count()
+}
+
+/// A relative path with forward slashes on every system.
+pub fn slashed(path: &Path) -> String {
+    path.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/")
 }
 
 /// Without `.` and `..`, which in an address are resolved by their text, so that one file has one path.
@@ -89,7 +113,9 @@ pub fn tidy(path: &Path) -> PathBuf {
                 _ => tidied.push(component),
             },
             Component::CurDir => {}
-            Component::ParentDir if tidied.file_name().is_some() => drop(tidied.pop()),
+            Component::ParentDir if tidied.file_name().is_some() => {
+                tidied.pop();
+            }
             other => tidied.push(other),
         }
     }

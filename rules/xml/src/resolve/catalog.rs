@@ -1,6 +1,7 @@
 //! OASIS XML Catalogs 1.1.
 
 use super::address;
+use super::known::normalize_public_id;
 use super::parsed::{Parse, Parsed};
 use crate::limits;
 use crate::syntax::entities::Entities;
@@ -8,7 +9,6 @@ use crate::syntax::tree::NodeId;
 use crate::syntax::{self, namespaces};
 use foldhash::HashSet;
 use lacuna_rules::problem::Problem;
-use lacuna_rules::text::names::words;
 use lacuna_rules::text::source::Source;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use std::cmp::Reverse;
@@ -43,6 +43,24 @@ struct Entry {
     target: Url,
 }
 
+impl Entry {
+    /// Of the entries that apply, the least is tried first. Further catalogs keep their order.
+    fn rank(&self) -> impl Ord + use<> {
+        let length = if self.action == Action::Next { 0 } else { self.pattern.len() };
+        (self.key, self.action, Reverse(length))
+    }
+
+    /// `own` is how the entry's own catalog is being searched.
+    fn lead(&self, own: Lead) -> Lead {
+        let is_public = self.key == Key::Public;
+        match self.action {
+            Action::Next => own,
+            Action::Delegate => Lead::Catalog { uses_public: is_public, uses_system: !is_public },
+            Action::Map | Action::Rewrite | Action::Suffix => Lead::Answer,
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Catalog {
     entries: Vec<Entry>,
@@ -59,6 +77,7 @@ impl Parse for Catalog {
 fn entries(source: &Arc<Source>) -> Result<Vec<Entry>, Problem> {
     let text = source.text();
     let tree = syntax::parse_whole(source, &Entities::written_in(text))?;
+    let namespace = |node: NodeId| namespaces::split(tree.key(node)).0;
     let local = |node: NodeId| namespaces::split(tree.key(node)).1;
     let value = |node, name| tree.attribute(node, name).map(|attribute| tree.read(text, attribute.value));
     if let Some(root) = tree.root().filter(|&root| local(root) != "catalog") {
@@ -67,7 +86,7 @@ fn entries(source: &Arc<Source>) -> Result<Vec<Entry>, Problem> {
     let xml_base = namespaces::expand(namespaces::XML, "base");
     let own_address = address::of_file(source.path());
     let entry = |node: NodeId| {
-        let (key, action, pattern, target) = match local(node) {
+        let (key, action, pattern_attribute, target_attribute) = match local(node) {
             "public" => (Key::Public, Action::Map, "publicId", "uri"),
             "system" => (Key::System, Action::Map, "systemId", "uri"),
             "uri" => (Key::Uri, Action::Map, "name", "uri"),
@@ -82,15 +101,16 @@ fn entries(source: &Arc<Source>) -> Result<Vec<Entry>, Problem> {
             _ => return None,
         };
         let lineage = Vec::from_iter(tree.lineage(node));
-        let target = value(node, target)?;
-        let namespace = |node: NodeId| namespaces::split(tree.key(node)).0;
-        if lineage.iter().any(|&outer| Some(namespace(outer)) != tree.root().map(namespace)) {
+        let target = value(node, target_attribute)?;
+        let is_foreign = |&outer: &NodeId| Some(namespace(outer)) != tree.root().map(namespace);
+        if lineage.iter().any(is_foreign) {
             return None;
         }
         let bases = lineage.iter().rev().filter_map(|&node| value(node, &xml_base));
         let target = bases.chain([target]).try_fold(own_address.clone()?, |base, address| base.join(address).ok())?;
         let prefers_public = lineage.iter().find_map(|&node| value(node, "prefer")) != Some("system");
-        let pattern = if key == Key::Public { collapse } else { normalize_address }(value(node, pattern)?);
+        let written = value(node, pattern_attribute)?;
+        let pattern = if key == Key::Public { normalize_public_id(written) } else { normalize_address(written) };
         Some(Entry { action, key, prefers_public, pattern, target })
     };
     Ok((1..tree.nodes.len()).filter_map(entry).collect())
@@ -100,10 +120,6 @@ fn normalize_address(address: &str) -> String {
     const ESCAPED: &AsciiSet =
         &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'\\').add(b'^').add(b'`').add(b'{').add(b'|').add(b'}');
     utf8_percent_encode(address.trim_ascii(), ESCAPED).to_string()
-}
-
-fn collapse(identifier: &str) -> String {
-    words(identifier).collect::<Vec<_>>().join(" ")
 }
 
 /// What a file that an entry leads to is. A delegate is searched by one of the two identifiers alone.
@@ -125,7 +141,7 @@ pub struct Lookup {
 
 impl Lookup {
     pub fn new(public: Option<&str>, system: Option<&str>) -> Self {
-        let public = public.map(collapse);
+        let public = public.map(normalize_public_id);
         let system = system.map(normalize_address);
         match system.as_deref().and_then(unwrap_urn) {
             Some(unwrapped) => Self { public: public.or(Some(unwrapped)), system: None, uses_uris: true },
@@ -147,7 +163,8 @@ impl Lookup {
         let both = Lead::Catalog { uses_public: true, uses_system: true };
         let mut pending = Vec::from_iter(catalogs.iter().rev().map(|path| (both, path.clone())));
         let mut seen = HashSet::default();
-        while let Some((lead, path)) = pending.pop().filter(|_| seen.len() < limits::SCHEMA_FILES) {
+        while seen.len() < limits::SCHEMA_FILES {
+            let (lead, path) = pending.pop()?;
             let Lead::Catalog { uses_public, uses_system } = lead else { return Some(path) };
             if !seen.insert((lead, path.clone())) {
                 continue;
@@ -160,16 +177,8 @@ impl Lookup {
             };
             let mut matches: Vec<_> =
                 catalog.content.entries.iter().filter_map(|entry| Some((entry, narrowed.target(entry)?))).collect();
-            matches.sort_by_key(|(entry, _)| {
-                (entry.key, entry.action, Reverse(if entry.action == Action::Next { 0 } else { entry.pattern.len() }))
-            });
-            pending.extend(matches.into_iter().rev().map(|(entry, target)| match (entry.action, entry.key) {
-                (Action::Next, _) => (lead, target),
-                (Action::Delegate, key) => {
-                    (Lead::Catalog { uses_public: key == Key::Public, uses_system: key != Key::Public }, target)
-                }
-                _ => (Lead::Answer, target),
-            }));
+            matches.sort_by_key(|(entry, _)| entry.rank());
+            pending.extend(matches.into_iter().rev().map(|(entry, target)| (entry.lead(lead), target)));
         }
         None
     }
@@ -182,9 +191,10 @@ impl Lookup {
         let rest = match entry.action {
             Action::Next => "",
             Action::Rewrite => sought?.strip_prefix(&entry.pattern)?,
-            Action::Map => (sought? == entry.pattern).then_some("")?,
-            Action::Suffix => sought?.ends_with(&entry.pattern).then_some("")?,
-            Action::Delegate => sought?.starts_with(&entry.pattern).then_some("")?,
+            Action::Map if sought? == entry.pattern => "",
+            Action::Suffix if sought?.ends_with(&entry.pattern) => "",
+            Action::Delegate if sought?.starts_with(&entry.pattern) => "",
+            Action::Map | Action::Suffix | Action::Delegate => return None,
         };
         address::to_path(&format!("{}{rest}", entry.target), Path::new(""))
     }

@@ -19,6 +19,7 @@ pub const ABSENT: Version = 0;
 
 /// The version of a file that reads as this.
 pub fn version_of(bytes: &io::Result<Vec<u8>>) -> Version {
+    // The lowest bit is set, so that no hash is `ABSENT`.
     let hasher = foldhash::quality::FixedState::default();
     match bytes {
         Ok(bytes) => hasher.hash_one(bytes) | 1,
@@ -95,7 +96,9 @@ impl Dependencies {
         if self.parts.iter().any(|known| Arc::ptr_eq(known, part)) {
             return;
         }
-        self.project = self.project.take().or_else(|| part.project.clone());
+        if self.project.is_none() {
+            self.project.clone_from(&part.project);
+        }
         self.wanted.extend(part.wanted.iter().cloned());
         self.strangers.extend(part.strangers.iter().cloned());
         self.parts.push(part.clone());
@@ -104,12 +107,15 @@ impl Dependencies {
 
 /// Decodes a file, or says where that fails.
 pub fn decode(path: &Path, bytes: Vec<u8>, decoder: Decoder) -> Result<(Source, Encoding), Problem> {
-    decoder(bytes).map(|(text, encoding)| (Source::new(path, text), encoding)).map_err(
-        |Undecodable { message, readable }| {
-            let at = readable.len();
-            Problem::syntax(at..at + 3, message).within(&Arc::new(Source::new(path, readable + "\u{FFFD}")))
-        },
-    )
+    match decoder(bytes) {
+        Ok((text, encoding)) => Ok((Source::new(path, text), encoding)),
+        Err(Undecodable { message, readable }) => {
+            let fault_start = readable.len();
+            let shown = readable + "\u{FFFD}";
+            let problem = Problem::syntax(fault_start..shown.len(), message);
+            Err(problem.within(&Arc::new(Source::new(path, shown))))
+        }
+    }
 }
 
 pub fn unreadable(path: &Path, error: &io::Error) -> Problem {

@@ -38,8 +38,13 @@ fn rows(kind: &'static str) -> impl Iterator<Item = &'static str> {
     INDEX.lines().filter_map(move |line| line.strip_prefix(kind)?.strip_prefix('\t'))
 }
 
+/// A public identifier in the form in which it is compared.
+pub fn normalize_public_id(public: &str) -> String {
+    words(public).collect::<Vec<_>>().join(" ")
+}
+
 pub fn by_public_id(public: &str) -> Option<Url> {
-    let key = words(public).collect::<Vec<_>>().join(" ") + "\t";
+    let key = normalize_public_id(public) + "\t";
     rows("public").find_map(|row| address::remote(row.strip_prefix(&key)?))
 }
 
@@ -53,12 +58,12 @@ fn by_namespace(sought: &Sought) -> Vec<Url> {
         let [root, version, address] = row.split('\t').collect::<Vec<_>>()[..] else { continue };
         let is_readable = sought.extension.is_none_or(|extension| address.rsplit('.').next() == Some(extension));
         let is_for_root = fits(root, sought.root) || (sought.root.is_none() && !namespace.is_empty());
+        if !is_readable || !is_for_root || !fits(version, sought.version) {
+            continue;
+        }
         // A row for any version is no stand-in for those of the very version.
-        if is_readable
-            && is_for_root
-            && fits(version, sought.version)
-            && *chosen_version.get_or_insert(version) == version
-        {
+        let first_version = *chosen_version.get_or_insert(version);
+        if version == first_version {
             found.extend(address::remote(address));
         }
     }

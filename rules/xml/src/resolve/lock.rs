@@ -1,7 +1,7 @@
 //! The record of what `lacuna fetch` has stored in a rules directory.
 
 use super::address;
-use super::parsed::Parse;
+use super::parsed::{NEWER_VERSION, Parse, from_toml};
 use lacuna_rules::problem::Problem;
 use lacuna_rules::text::source::Source;
 use serde::{Deserialize, Serialize};
@@ -55,11 +55,9 @@ impl Entry {
 
 impl Lock {
     pub fn parse(text: &str) -> Result<Self, Problem> {
-        let text = if text.contains('\n') { text.to_owned() } else { text.replace('\r', "\n") };
-        let file: File = toml::from_str(&text)
-            .map_err(|error| Problem::syntax(error.span().unwrap_or_default(), error.message()))?;
+        let file: File = from_toml(text)?;
         if file.version > VERSION {
-            return Err(Problem::syntax(0..0, "this version of the file needs a newer release of Lacuna"));
+            return Err(Problem::syntax(0..0, NEWER_VERSION));
         }
         let mut lock = Self::default();
         for entry in file.file {
@@ -69,7 +67,8 @@ impl Lock {
             };
             if address::remote(&entry.address).is_none() {
                 return fault(&entry.address, "expected an http or https address");
-            } else if !entry.stays_in_store() {
+            }
+            if !entry.stays_in_store() {
                 return fault(&entry.path, "expected a path inside the folder of downloads");
             }
             lock.insert(entry);
@@ -104,8 +103,7 @@ impl Lock {
 
     /// The entry of a file, given by its path within the store.
     pub fn of_file(&self, path: &Path) -> Option<&Entry> {
-        let parts: Vec<_> = path.iter().map(|part| part.to_string_lossy()).collect();
-        let path = parts.join("/");
+        let path = address::slashed(path);
         self.entries().find(|entry| entry.path == path)
     }
 }

@@ -18,5 +18,6 @@ pub use files::{
 pub use known::{Sought, Wanted};
 pub use missing::{Advice, Missing};
 pub use overview::{Listing, Overview, Stamp, Stamps};
+pub(crate) use parsed::{NEWER_VERSION, from_toml};
 pub use parsed::{Parse, Parsed, ParsedFiles};
 pub use resolver::{Indexes, Resolver, Surroundings};

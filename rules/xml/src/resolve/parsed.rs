@@ -6,8 +6,11 @@ use foldhash::HashMap;
 use lacuna_rules::problem::{Code, Problem, Severity};
 use lacuna_rules::text::encoding;
 use lacuna_rules::text::source::Source;
+use serde::de::DeserializeOwned;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
+
+pub const NEWER_VERSION: &str = "this version of the file needs a newer release of Lacuna";
 
 pub trait Parse: Default {
     /// What such a file is called in a message.
@@ -30,22 +33,24 @@ impl<T: Parse> ParsedFiles<T> {
     pub fn get(&self, files: &dyn Files, path: &Path) -> Arc<Parsed<T>> {
         let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let known = lock().get(path).cloned();
-        known.filter(|parsed| parsed.version == files.version(path)).unwrap_or_else(|| {
-            let parsed = Arc::new(read(files, path));
-            let mut all = lock();
-            if all.len() >= limits::SCHEMA_FILES {
-                all.clear();
-            }
-            all.insert(path.into(), parsed.clone());
-            parsed
-        })
+        if let Some(current) = known.filter(|parsed| parsed.version == files.version(path)) {
+            return current;
+        }
+        let parsed = Arc::new(read(files, path));
+        let mut all = lock();
+        if all.len() >= limits::SCHEMA_FILES {
+            all.clear();
+        }
+        all.insert(path.into(), parsed.clone());
+        parsed
     }
 }
 
 fn read<T: Parse>(files: &dyn Files, path: &Path) -> Parsed<T> {
     let (version, bytes) = files.read(path);
     let content = bytes.map_err(|error| unreadable(path, &error)).and_then(|bytes| {
-        let source = Arc::new(decode(path, bytes, encoding::decode_xml)?.0);
+        let (source, _) = decode(path, bytes, encoding::decode_xml)?;
+        let source = Arc::new(source);
         T::parse(&source).map_err(|problem| problem.within(&source))
     });
     match content {
@@ -56,4 +61,10 @@ fn read<T: Parse>(files: &dyn Files, path: &Path) -> Parsed<T> {
             Parsed { version, content: T::default(), problem: Some(problem) }
         }
     }
+}
+
+pub fn from_toml<T: DeserializeOwned>(text: &str) -> Result<T, Problem> {
+    // TOML knows no line end but LF and CRLF. One byte for another keeps the offsets.
+    let text = if text.contains('\n') { text.to_owned() } else { text.replace('\r', "\n") };
+    toml::from_str(&text).map_err(|error| Problem::syntax(error.span().unwrap_or_default(), error.message()))
 }

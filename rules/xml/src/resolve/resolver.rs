@@ -126,11 +126,13 @@ impl<'r> Resolver<'r> {
     /// asked for. Their text must not be shown.
     pub fn private_files(&self) -> Vec<PathBuf> {
         let mut strangers = self.dependencies.borrow().strangers.clone();
-        if !strangers.is_empty() {
-            let folders = [Some(self.surroundings.project()), self.surroundings.rules_directory()];
-            let folders: Vec<_> =
-                folders.into_iter().flatten().map(|folder| self.files().overview().real_path(folder)).collect();
-            strangers.retain(|file| !folders.iter().any(|folder| file.starts_with(folder)));
+        if strangers.is_empty() {
+            return strangers;
+        }
+        let open_folders = [Some(self.surroundings.project()), self.surroundings.rules_directory()];
+        for folder in open_folders.into_iter().flatten() {
+            let folder = self.files().overview().real_path(folder);
+            strangers.retain(|file| !file.starts_with(&folder));
         }
         strangers
     }
@@ -167,11 +169,12 @@ impl<'r> Resolver<'r> {
 
     pub fn read_text(&self, path: &Path, decoder: Decoder) -> Result<Arc<Source>, Problem> {
         if let Some(unsaved) = self.unsaved.as_ref().filter(|unsaved| unsaved.path() == path) {
-            self.exists(path);
+            self.record(path, self.files().version(path));
             return Ok(unsaved.clone());
         }
         let bytes = self.read(path).map_err(|error| unreadable(path, &error))?;
-        Ok(Arc::new(decode(path, bytes, decoder)?.0))
+        let (source, _) = decode(path, bytes, decoder)?;
+        Ok(Arc::new(source))
     }
 
     /// As [`read_text`](Self::read_text), for a fault that is reported where the file is named.
@@ -206,7 +209,7 @@ impl<'r> Resolver<'r> {
         let locks = locks.iter().map(|(path, lock)| (path, lock.version, &lock.problem));
         let mut all: Vec<_> =
             catalogs.chain(locks).filter(|(path, version, _)| *version != ABSENT || named.contains(path)).collect();
-        all.sort_by_key(|entry| entry.0);
+        all.sort_by_key(|&(path, ..)| path);
         all.into_iter().filter_map(|(.., problem)| problem.clone()).collect()
     }
 }

@@ -7,6 +7,7 @@ use super::files::ABSENT;
 use super::known::{Sought, Wanted};
 use super::lock::{LOCK_FILE, STORE};
 use super::missing::{Advice, Missing};
+use super::overview::Stamp;
 use super::resolver::Resolver;
 use crate::syntax::markup::ExternalId;
 use lacuna_rules::text::encoding;
@@ -39,7 +40,10 @@ impl Resolver<'_> {
         if let Some(download) = self.download_at(base) {
             return self.find_for_download(sought, &download);
         }
-        self.find_as_named(sought, base).or_else(|missing| self.find_elsewhere(sought)?.ok_or(missing))
+        match self.find_as_named(sought, base) {
+            Ok(path) => Ok(path),
+            Err(missing) => self.find_elsewhere(sought)?.ok_or(missing),
+        }
     }
 
     /// As [`find`](Self::find), without searching the project or wanting a download.
@@ -48,28 +52,32 @@ impl Resolver<'_> {
             return Err("a download cannot name a local file".to_owned().into());
         }
         let located = self.by_identifiers(sought, self.catalogs()).or_else(|| address::to_path(sought.system?, base));
-        let found = (located.clone().filter(|path| self.is_present(path)))
-            .or_else(|| self.beside_rules(sought))
-            .or_else(|| self.by_namespace(sought, self.catalogs()));
-        found.ok_or_else(|| {
-            Missing::from(match (located, sought.system) {
-                (Some(path), _) => format!("there is no file {}", path.display()),
-                (None, Some(system)) => format!("{} is in no catalog", quote(system)),
-                (None, None) => "no catalog lists its namespace".into(),
-            })
-        })
+        if let Some(path) = located.as_ref().filter(|path| self.is_present(path)) {
+            return Ok(path.clone());
+        }
+        if let Some(path) = self.beside_rules(sought).or_else(|| self.by_namespace(sought, self.catalogs())) {
+            return Ok(path);
+        }
+        let why = match (located, sought.system) {
+            (Some(path), _) => format!("there is no file {}", path.display()),
+            (None, Some(system)) => format!("{} is in no catalog", quote(system)),
+            (None, None) => "no catalog lists its namespace".into(),
+        };
+        Err(why.into())
     }
 
     /// As `exists`, but a file that is about to be read is not read for its version first.
     fn is_present(&self, path: &Path) -> bool {
-        self.files().overview().stamp(path) != super::Stamp::Absent || self.exists(path)
+        self.files().overview().stamp(path) != Stamp::Absent || self.exists(path)
     }
 
     fn beside_rules(&self, sought: &Sought) -> Option<PathBuf> {
         let name = Path::new(address::file_name(sought.system?));
-        let directory =
-            self.surroundings.rules_directory().filter(|_| sought.is_entry && name.extension().is_some())?;
-        Some(directory.join(name)).filter(|path| self.exists(path))
+        if !sought.is_entry || name.extension().is_none() {
+            return None;
+        }
+        let path = self.surroundings.rules_directory()?.join(name);
+        self.exists(&path).then_some(path)
     }
 
     fn look_up(&self, sought: &Sought, catalogs: &[PathBuf]) -> Option<PathBuf> {
@@ -102,16 +110,17 @@ impl Resolver<'_> {
         if let Some(path) = catalogued.filter(|path| self.exists(path)) {
             return Ok(Some(path));
         }
-        let wanted = Wanted::new(sought, sought.system.and_then(address::remote), &|name| {
-            self.surroundings.is_schema_file(name)
-        });
+        let can_read = |name: &Path| self.surroundings.is_schema_file(name);
+        let Some(wanted) = Wanted::new(sought, sought.system.and_then(address::remote), &can_read) else {
+            return self.in_project(sought);
+        };
         let mut stores = self.surroundings.rules_directory().into_iter().chain([&*project_rules]);
-        if let Some(path) = wanted.as_ref().and_then(|wanted| stores.find_map(|store| self.stored(wanted, store))) {
+        if let Some(path) = stores.find_map(|store| self.stored(&wanted, store)) {
             return Ok(Some(path));
         }
         match self.in_project(sought)? {
             Some(path) => Ok(Some(path)),
-            None => wanted.map_or(Ok(None), |wanted| Err(self.not_fetched(wanted))),
+            None => Err(self.not_fetched(wanted)),
         }
     }
 
@@ -119,15 +128,9 @@ impl Resolver<'_> {
         if sought.system.is_none() && sought.namespace.is_none_or(str::is_empty) {
             return Ok(None);
         }
-        let catalogued = |catalog: &PathBuf| {
-            let catalog = std::slice::from_ref(catalog);
-            let namespace = sought.namespace.filter(|namespace| !namespace.is_empty());
-            let by_identifiers = sought.system.and_then(|_| self.look_up(sought, catalog));
-            by_identifiers
-                .or_else(|| self.look_up(&Sought { public: namespace, system: Some(namespace?), ..*sought }, catalog))
-                .filter(|path| self.exists(path))
-        };
-        let mut candidates: Vec<_> = self.surroundings.project_catalogs(self).iter().filter_map(catalogued).collect();
+        let catalogs = self.surroundings.project_catalogs(self);
+        let mut candidates: Vec<_> =
+            catalogs.iter().filter_map(|catalog| self.by_project_catalog(sought, catalog)).collect();
         if candidates.is_empty() {
             candidates = self.surroundings.project_schemas(sought, self);
         }
@@ -137,18 +140,36 @@ impl Resolver<'_> {
         if others.iter().all(|other| self.exists(other) && self.are_copies(first, other)) {
             return Ok(Some(first.clone()));
         }
+        Err(self.too_many(&candidates))
+    }
+
+    /// Through a catalog that nobody has named, and that therefore vouches for nothing.
+    fn by_project_catalog(&self, sought: &Sought, catalog: &PathBuf) -> Option<PathBuf> {
+        let catalog = std::slice::from_ref(catalog);
+        let by_namespace = || {
+            let namespace = sought.namespace.filter(|namespace| !namespace.is_empty())?;
+            self.look_up(&Sought { public: Some(namespace), system: Some(namespace), ..*sought }, catalog)
+        };
+        let by_identifiers = sought.system.and_then(|_| self.look_up(sought, catalog));
+        by_identifiers.or_else(by_namespace).filter(|path| self.exists(path))
+    }
+
+    fn too_many(&self, candidates: &[PathBuf]) -> Missing {
         const SHOWN: usize = 6;
         let name = |path: &PathBuf| quote(&path.strip_prefix(self.project()).unwrap_or(path).to_string_lossy());
         let mut names: Vec<_> = candidates.iter().take(SHOWN).map(name).collect();
-        names.extend((candidates.len() > SHOWN).then(|| format!("and {} more", candidates.len() - SHOWN)));
+        if candidates.len() > SHOWN {
+            names.push(format!("and {} more", candidates.len() - SHOWN));
+        }
         let why = format!("several schemas in the project fit, and they differ: {}", names.join(", "));
-        Err(Missing { why, advice: Advice::Choose })
+        Missing { why, advice: Advice::Choose }
     }
 
     /// Whether two files are alike but for their line ends.
     fn are_copies(&self, first: &Path, second: &Path) -> bool {
         let content = |path| {
-            let mut bytes = self.files().read(path).1.ok()?;
+            let (_, bytes) = self.files().read(path);
+            let mut bytes = bytes.ok()?;
             bytes.retain(|&byte| byte != b'\r');
             Some(bytes)
         };
@@ -171,7 +192,10 @@ impl Resolver<'_> {
     fn download_at<'d>(&self, path: &'d Path) -> Option<Download<'d>> {
         path.ancestors().skip(1).filter(|folder| folder.ends_with(STORE)).find_map(|store| {
             let directory = store.parent()?;
-            let lock = Some(self.lock(&directory.join(LOCK_FILE))).filter(|lock| lock.version != ABSENT)?;
+            let lock = self.lock(&directory.join(LOCK_FILE));
+            if lock.version == ABSENT {
+                return None;
+            }
             let origin = lock.content.of_file(path.strip_prefix(store).ok()?).and_then(|entry| entry.origin());
             Some(Download { directory, origin })
         })
@@ -183,9 +207,8 @@ impl Resolver<'_> {
         let joined = sought.system.and_then(|system| download.origin.as_ref()?.join(system.trim()).ok());
         let written = joined.clone().filter(address::is_remote);
         let absolute = Sought { system: joined.as_ref().map(Url::as_str), ..*sought };
-        if let Some(path) =
-            self.by_identifiers(&absolute, self.surroundings.own_catalogs()).filter(|_| written.is_some())
-        {
+        let catalogued = self.by_identifiers(&absolute, self.surroundings.own_catalogs());
+        if let Some(path) = catalogued.filter(|_| written.is_some()) {
             return Ok(path);
         }
         let wanted = Wanted::beside_download(sought, written).ok_or_else(|| match sought.system {
