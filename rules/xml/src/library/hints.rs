@@ -20,7 +20,8 @@ pub fn has_nested_hints(content: &str) -> bool {
 
 /// The hints in a tree whose namespaces are resolved, and a fault for each list with a word left over.
 pub fn gather(tree: &Tree, text: &str) -> (Vec<Hint>, Vec<Problem>) {
-    let [plain, listed] = ["noNamespaceSchemaLocation", "schemaLocation"].map(|name| namespaces::expand(XSI, name));
+    let plain = namespaces::expand(XSI, "noNamespaceSchemaLocation");
+    let listed = namespaces::expand(XSI, "schemaLocation");
     let mut hints: Vec<Hint> = Vec::new();
     let mut faults = Vec::new();
     for node in 1..tree.nodes.len() {
@@ -38,7 +39,9 @@ pub fn gather(tree: &Tree, text: &str) -> (Vec<Hint>, Vec<Problem>) {
         let span = tree.attribute_name_span(attribute);
         let list: Vec<_> = words(tree.read(text, attribute.value)).collect();
         let (pairs, left_over) = list.as_chunks::<2>();
-        pairs.iter().for_each(|[namespace, address]| add(namespace, address, span.clone()));
+        for [namespace, address] in pairs {
+            add(namespace, address, span.clone());
+        }
         if let [last] = left_over {
             let message = format!(
                 "`xsi:schemaLocation` takes pairs of a namespace and an address, but has {}: {} lacks its partner",

@@ -8,8 +8,11 @@ mod house;
 mod nxml;
 mod openings;
 mod parts;
+mod project;
+mod root_tag;
 mod select;
 mod site;
+mod stamped;
 mod study;
 mod survey;
 mod vscode;
@@ -17,10 +20,10 @@ mod vscode;
 pub use config::{CONFIG_FILE, association_text};
 pub use hints::has_nested_hints;
 pub use openings::Opening;
+pub use project::{DOCUMENT_EXTENSIONS, Project, is_document, is_plain_document};
 pub use select::{Chosen, Selection};
 pub use site::Site;
 pub use study::Learnt;
-pub use survey::{DOCUMENT_EXTENSIONS, Project, is_document, is_plain_document};
 
 use crate::languages::Formats;
 use crate::languages::dtd::DocumentType;
@@ -44,8 +47,19 @@ pub struct Settings {
     pub is_interactive: bool,
 }
 
-/// A schema's files, and the catalogs that its modules were found through.
-type Key = (Vec<PathBuf>, Vec<PathBuf>);
+#[derive(PartialEq, Eq, Hash)]
+struct Key {
+    files: Vec<PathBuf>,
+    /// Those that the schema's modules were found through.
+    catalogs: Vec<PathBuf>,
+}
+
+impl Key {
+    fn new(files: impl IntoIterator<Item = impl Into<PathBuf>>, resolver: &Resolver) -> Self {
+        Self { files: files.into_iter().map(Into::into).collect(), catalogs: resolver.catalogs().into() }
+    }
+}
+
 type Loaded<T> = Result<Arc<T>, Missing>;
 
 pub struct Library {
@@ -123,7 +137,7 @@ impl Library {
     }
 
     fn schema(&self, paths: &[PathBuf], extension: &OsStr, resolver: &Resolver) -> Loaded<Schema> {
-        self.schemas.get((paths.into(), resolver.catalogs().into()), extension.into(), resolver, |resolver| {
+        self.schemas.get(Key::new(paths, resolver), extension.into(), resolver, |resolver| {
             self.formats.read_schema(&paths[0], &paths[1..], extension, resolver).map(Arc::new)
         })
     }
@@ -136,24 +150,28 @@ impl Library {
         external: Option<&Path>,
         resolver: &Resolver,
     ) -> Loaded<DocumentType> {
-        let open =
-            |resolver: &Resolver| external.map(|path| resolver.open_file(path, encoding::decode_xml)).transpose();
-        let key =
-            |paths: &[Option<&Path>]| (paths.iter().flatten().map(PathBuf::from).collect(), resolver.catalogs().into());
-        let shared = |resolver: &Resolver| {
-            self.shared_types.get(key(&[external]), (), resolver, |resolver| {
-                Ok(Arc::new(DocumentType::read(None, open(resolver)?, resolver)))
-            })
-        };
-        let Some(subset) = subset else { return shared(resolver) };
+        let Some(subset) = subset else { return self.external_type(external, resolver) };
         let prolog = &document.text()[..subset.end];
-        self.own_types.get(key(&[Some(document.path()), external]), prolog.into(), resolver, |resolver| {
+        let key = Key::new([document.path()].into_iter().chain(external), resolver);
+        self.own_types.get(key, prolog.into(), resolver, |resolver| {
             let subset = (Arc::new(Source::new(document.path(), prolog)), subset);
-            let layered = if external.is_some() { shared(resolver)?.under(subset.clone(), resolver) } else { None };
-            Ok(Arc::new(match layered {
-                Some(layered) => layered,
-                None => DocumentType::read(Some(subset), open(resolver)?, resolver),
-            }))
+            if external.is_some()
+                && let Some(layered) = self.external_type(external, resolver)?.under(subset.clone(), resolver)
+            {
+                return Ok(Arc::new(layered));
+            }
+            Ok(Arc::new(DocumentType::read(Some(subset), open_dtd(external, resolver)?, resolver)))
         })
     }
+
+    /// The DTD that documents without an internal subset share.
+    fn external_type(&self, external: Option<&Path>, resolver: &Resolver) -> Loaded<DocumentType> {
+        self.shared_types.get(Key::new(external, resolver), (), resolver, |resolver| {
+            Ok(Arc::new(DocumentType::read(None, open_dtd(external, resolver)?, resolver)))
+        })
+    }
+}
+
+fn open_dtd(path: Option<&Path>, resolver: &Resolver) -> Result<Option<Arc<Source>>, Missing> {
+    path.map(|path| resolver.open_file(path, encoding::decode_xml)).transpose()
 }

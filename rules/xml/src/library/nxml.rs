@@ -1,8 +1,10 @@
 //! The `schemas.xml` files in which Emacs' nXML mode says which document has which schema.
 
 use super::Site;
+use super::vscode::path_ending;
 use crate::languages::has_extension;
 use crate::resolve::{ABSENT, Parse, Resolver, Stamp, Surroundings, address};
+use crate::syntax::tree::NodeId;
 use crate::syntax::{self, entities::Entities, namespaces};
 use foldhash::HashMap;
 use lacuna_rules::problem::Problem;
@@ -24,6 +26,13 @@ pub struct Traits<'t> {
     pub public: Option<&'t str>,
 }
 
+/// The schema that an editor's settings name.
+pub struct Located {
+    pub address: String,
+    /// The file that the address is relative to.
+    pub base: PathBuf,
+}
+
 #[derive(Clone)]
 struct Rule {
     kind: String,
@@ -43,19 +52,18 @@ impl Parse for LocatingRules {
             return Ok(Self::default());
         }
         let tree = syntax::parse_whole(source, &Entities::default())?;
-        let rules =
-            (1..tree.nodes.len()).filter(|&node| namespaces::split(tree.key(node)).0 == NAMESPACE).map(|node| {
-                let attributes = tree
-                    .attributes_of(node)
-                    .iter()
-                    .map(|attribute| (tree.spelling(attribute.key).into(), tree.read(text, attribute.value).into()));
-                Rule {
-                    kind: namespaces::split(tree.key(node)).1.into(),
-                    attributes: attributes.collect(),
-                    file: source.path().into(),
-                }
-            });
-        Ok(Self(rules.collect()))
+        let rule = |node: NodeId| {
+            let (namespace, kind) = namespaces::split(tree.key(node));
+            if namespace != NAMESPACE {
+                return None;
+            }
+            let attributes = tree
+                .attributes_of(node)
+                .iter()
+                .map(|attribute| (tree.spelling(attribute.key).into(), tree.read(text, attribute.value).into()));
+            Some(Rule { kind: kind.into(), attributes: attributes.collect(), file: source.path().into() })
+        };
+        Ok(Self((1..tree.nodes.len()).filter_map(rule).collect()))
     }
 }
 
@@ -81,59 +89,71 @@ impl Rule {
 
     /// The schema beside a document that a `transformURI` rule names.
     fn transformed(&self, document: &Path) -> Option<String> {
-        let stem = starred(self.get("fromPattern")?, document).filter(|_| self.kind == "transformURI")?;
+        if self.kind != "transformURI" {
+            return None;
+        }
+        let stem = starred(self.get("fromPattern")?, document)?;
         Some(self.get("toPattern")?.replace('*', &stem))
     }
 }
 
 /// If the end of the path fits the pattern: what its last star stands for.
 fn starred(pattern: &str, path: &Path) -> Option<String> {
-    let glob = globset::GlobBuilder::new(&format!("**/{}", pattern.trim_start_matches('/')))
-        .literal_separator(true)
-        .case_insensitive(cfg!(windows))
-        .build()
-        .ok()?;
-    let name = path.file_name()?.to_str().filter(|_| glob.compile_matcher().is_match(path))?;
+    if !path_ending(pattern)?.is_match(path) {
+        return None;
+    }
+    let name = path.file_name()?.to_str()?;
     let (before, after) = address::file_name(pattern).rsplit_once('*').unwrap_or_default();
     Some(name.strip_prefix(before).unwrap_or(name).strip_suffix(after).unwrap_or_default().into())
 }
 
 impl Site<'_> {
-    /// The address of a document's schema, and the file that it is relative to.
-    pub(super) fn located_by_emacs(&self, document: &Traits, resolver: &Resolver) -> Option<(String, PathBuf)> {
-        let read = |path: &Path| {
-            Some(resolver.parsed(&self.library.locating_rules, path)).filter(|rules| rules.version != ABSENT)
-        };
+    /// The schema that the first rule to apply names.
+    pub(super) fn located_by_emacs(&self, document: &Traits, resolver: &Resolver) -> Option<Located> {
+        let rules = self.with_included(self.nearest_rules(resolver)?, resolver);
+        let definition_of_type =
+            |rule: &&Rule| rules.iter().find(|other| other.kind == "typeId" && other.get("id") == rule.get("typeId"));
+        rules.iter().find_map(|rule| {
+            if let Some(address) = rule.transformed(document.path) {
+                let schema = address::to_path(&address, document.path)?;
+                let is_there = !has_extension(&schema, "xml") && resolver.exists(&schema);
+                return is_there.then(|| Located { address, base: document.path.into() });
+            }
+            if !rule.applies_to(document) {
+                return None;
+            }
+            let mut chain = std::iter::successors(Some(rule), definition_of_type).take(MOST);
+            chain.find_map(|rule| Some(Located { address: rule.get("uri")?.into(), base: rule.file.clone() }))
+        })
+    }
+
+    fn nearest_rules(&self, resolver: &Resolver) -> Option<Vec<Rule>> {
         let folders = self.folder.ancestors().take_while(|folder| folder.starts_with(self.project()));
         // Only the nearest is watched for while it is absent.
         let is_worth_reading = |path: &PathBuf| {
             path.parent() == Some(&self.folder) || self.files().overview().stamp(path) != Stamp::Absent
         };
-        let mut rules = folders
-            .map(|folder| folder.join(FILE))
-            .filter(is_worth_reading)
-            .find_map(|path| read(&path))?
-            .content
-            .0
-            .clone();
-        let mut at = 0;
-        while at < rules.len().min(MOST) {
-            let included =
-                rules[at].get("rules").and_then(|written| read(&address::to_path(written, &rules[at].file)?));
-            rules.splice(at + 1..at + 1, included.map(|included| included.content.0.clone()).unwrap_or_default());
-            at += 1;
-        }
-        let definition =
-            |rule: &&Rule| rules.iter().find(|other| other.kind == "typeId" && other.get("id") == rule.get("typeId"));
-        rules.iter().find_map(|rule| {
-            if let Some(schema) = rule.transformed(document.path) {
-                let is_there = address::to_path(&schema, document.path)
-                    .is_some_and(|path| !has_extension(&path, "xml") && resolver.exists(&path));
-                return is_there.then(|| (schema, document.path.into()));
+        folders.map(|folder| folder.join(FILE)).filter(is_worth_reading).find_map(|path| self.rules_in(&path, resolver))
+    }
+
+    /// `None` if there is no such file.
+    fn rules_in(&self, path: &Path, resolver: &Resolver) -> Option<Vec<Rule>> {
+        let parsed = resolver.parsed(&self.library.locating_rules, path);
+        let LocatingRules(rules) = &parsed.content;
+        (parsed.version != ABSENT).then(|| rules.clone())
+    }
+
+    /// Each `include` is followed by the rules of its file.
+    fn with_included(&self, mut rules: Vec<Rule>, resolver: &Resolver) -> Vec<Rule> {
+        let mut next = 0;
+        while next < rules.len().min(MOST) {
+            let rule = &rules[next];
+            let path = rule.get("rules").and_then(|written| address::to_path(written, &rule.file));
+            next += 1;
+            if let Some(included) = path.and_then(|path| self.rules_in(&path, resolver)) {
+                rules.splice(next..next, included);
             }
-            let mut chain =
-                std::iter::successors(Some(rule).filter(|rule| rule.applies_to(document)), definition).take(MOST);
-            chain.find_map(|rule| Some((rule.get("uri")?.into(), rule.file.clone())))
-        })
+        }
+        rules
     }
 }

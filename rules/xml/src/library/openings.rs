@@ -1,12 +1,13 @@
 //! How the documents of a project begin, and how those of the DTDs in its catalogs would.
 
 use super::Site;
+use super::root_tag::RootTag;
 use super::survey::text_of;
 use crate::resolve::{Resolver, Sought, Surroundings, address};
 use crate::schema::{Content, Schema};
 use crate::syntax::markup;
+use crate::syntax::namespaces;
 use crate::syntax::prolog::Prolog;
-use crate::syntax::{namespaces, scanner};
 use foldhash::HashSet;
 use lacuna_rules::text::source::Source;
 use std::path::Path;
@@ -15,6 +16,7 @@ use std::path::Path;
 const KINDS: usize = 24;
 const DOCUMENTS: usize = 300;
 const HEAD_BYTES: usize = 8 << 10;
+const CATALOG_BYTES: usize = 1 << 20;
 
 pub struct Opening {
     /// With a line end after each part.
@@ -34,15 +36,9 @@ impl Site<'_> {
         documents.sort_by_key(|path| path.parent() != Some(&self.folder));
         let used = documents.into_iter().take(DOCUMENTS).filter_map(|path| self.opening_of(path, &resolver));
         let catalogs = [self.own_catalogs(), &survey.catalogs(&resolver), &self.editor_catalogs(&resolver)].concat();
-        let texts: Vec<_> = catalogs.iter().map(|catalog| text_of(catalog, 1 << 20, &resolver)).collect();
-        let identifiers = texts
-            .iter()
-            .flat_map(|text| text.split("publicId=").skip(1))
-            .filter_map(|rest| Some(markup::literal(rest)?.0));
-        let listed = identifiers
-            .filter(|public| public.contains("//DTD "))
-            .take(KINDS)
-            .filter_map(|public| self.opening_for(public, &resolver));
+        let texts: Vec<_> = catalogs.iter().map(|catalog| text_of(catalog, CATALOG_BYTES, &resolver)).collect();
+        let identifiers = texts.iter().flat_map(|text| dtds_listed_in(text));
+        let listed = identifiers.take(KINDS).filter_map(|public| self.opening_for(public, &resolver));
         let mut seen = HashSet::default();
         used.chain(listed)
             .filter(|opening| seen.insert((opening.root.clone(), opening.kind.clone())))
@@ -53,52 +49,53 @@ impl Site<'_> {
     fn opening_of(&self, document: &Path, resolver: &Resolver) -> Option<Opening> {
         let text = text_of(document, HEAD_BYTES, resolver);
         let prolog = Prolog::scan(&text, &mut Vec::new());
-        let mut head = scanner::scan_root_tag(&text, &prolog);
-        namespaces::resolve(&mut head, &text);
-        let root = head.root()?;
-        let from_here = |written: &str| match address::to_path(written, document).filter(|path| resolver.exists(path)) {
+        let tag = RootTag::scan(&text, &prolog);
+        let root = tag.tree.root()?;
+        let from_here = |written: &str| self.address_from_here(written, document, resolver);
+
+        let mut lines = String::new();
+        for (address, _) in &prolog.models {
+            lines += &format!("<?xml-model href=\"{}\"?>\n", markup::escape(&from_here(address)));
+        }
+        let external = prolog.doctype.as_ref().and_then(|doctype| doctype.external.as_ref());
+        let public = external.and_then(|id| id.public.as_deref());
+        let system = external.and_then(|id| id.system.as_deref());
+        if let Some(system) = system {
+            lines += &doctype(tag.name(), public, &from_here(system));
+        }
+
+        let mut attributes = String::new();
+        for attribute in tag.tree.attributes_of(root) {
+            let name = tag.tree.spelling(attribute.name);
+            let written = tag.tree.read(&text, attribute.value);
+            let value = if name.ends_with("chemaLocation") {
+                written.split_whitespace().map(from_here).collect::<Vec<_>>().join(" ")
+            } else if name == "version" || namespaces::declared_prefix(name).is_some() {
+                written.into()
+            } else {
+                continue;
+            };
+            attributes += &format!(" {name}=\"{}\"", markup::escape(&value));
+        }
+
+        let schema = system.or(prolog.models.first().map(|(address, _)| &**address));
+        let kind = public.or(schema.map(address::file_name)).unwrap_or(tag.namespace());
+        Some(Opening { prolog: lines, root: tag.name().into(), attributes, kind: kind.into() })
+    }
+
+    /// An address in another document, as a document of this folder must write it.
+    fn address_from_here(&self, written: &str, document: &Path, resolver: &Resolver) -> String {
+        match address::to_path(written, document).filter(|path| resolver.exists(path)) {
             Some(path) => address::relative(&self.folder, &path).to_string_lossy().replace('\\', "/"),
             None => written.into(),
-        };
-        let external = prolog.doctype.as_ref().and_then(|doctype| doctype.external.as_ref());
-        let mut lines: String = prolog
-            .models
-            .iter()
-            .map(|model| format!("<?xml-model href=\"{}\"?>\n", markup::escape(&from_here(&model.0))))
-            .collect();
-        lines
-            .extend(external.and_then(|id| {
-                Some(doctype(head.name(root), id.public.as_deref(), &from_here(id.system.as_deref()?)))
-            }));
-        let attributes = head.attributes_of(root).iter().filter_map(|attribute| {
-            let name = head.spelling(attribute.name);
-            let value = head.read(&text, attribute.value);
-            let value = match name {
-                _ if name.ends_with("chemaLocation") => {
-                    value.split_whitespace().map(from_here).collect::<Vec<_>>().join(" ")
-                }
-                _ if name == "version" || namespaces::declared_prefix(name).is_some() => value.into(),
-                _ => return None,
-            };
-            Some(format!(" {name}=\"{}\"", markup::escape(&value)))
-        });
-        let by_doctype = external.and_then(|id| id.public.as_deref().or(id.system.as_deref().map(address::file_name)));
-        let kind = by_doctype
-            .or(prolog.models.first().map(|model| address::file_name(&model.0)))
-            .unwrap_or(namespaces::split(head.key(root)).0);
-        Some(Opening {
-            prolog: lines,
-            root: head.name(root).into(),
-            attributes: attributes.collect(),
-            kind: kind.into(),
-        })
+        }
     }
 
     fn opening_for(&self, public: &str, resolver: &Resolver) -> Option<Opening> {
-        let here = Source::new(self.folder.join("_"), "");
-        let path = resolver
-            .find(&Sought { public: Some(public), system: Some("?"), is_entry: true, ..Sought::default() }, here.path())
-            .ok()?;
+        let here = Source::new(self.any_file(), "");
+        // Catalogs are consulted only for what has a system identifier.
+        let sought = Sought { public: Some(public), system: Some("?"), is_entry: true, ..Sought::default() };
+        let path = resolver.find(&sought, here.path()).ok()?;
         let dtd = self.library.document_type(&here, None, Some(&path), resolver).ok()?;
         let root = likely_root(&dtd.schema, path.file_stem()?.to_str()?)?;
         Some(Opening {
@@ -110,6 +107,11 @@ impl Site<'_> {
     }
 }
 
+fn dtds_listed_in(catalog: &str) -> impl Iterator<Item = &str> {
+    let literals = catalog.split("publicId=").skip(1).filter_map(markup::literal);
+    literals.map(|(public, _)| public).filter(|public| public.contains("//DTD "))
+}
+
 fn doctype(root: &str, public: Option<&str>, system: &str) -> String {
     let keyword = public.map_or("SYSTEM".into(), |public| format!("PUBLIC \"{public}\""));
     format!("<!DOCTYPE {root} {keyword} \"{}\">\n", system.replace('"', "%22"))
@@ -118,12 +120,15 @@ fn doctype(root: &str, public: Option<&str>, system: &str) -> String {
 /// A DTD does not say what its root is.
 fn likely_root<'s>(schema: &'s Schema, file_stem: &str) -> Option<&'s str> {
     let names = || schema.global_elements.keys().map(|name| &**name);
-    [file_stem, "article", "html"].into_iter().find_map(|usual| names().find(|name| *name == usual)).or_else(|| {
-        let models = schema
-            .types
-            .iter()
-            .filter_map(|ty| if let Content::Children(model) = &ty.content { Some(model) } else { None });
-        let children: HashSet<_> = models.flat_map(|model| model.expr.mentions()).map(|name| &**name).collect();
-        names().find(|name| !children.contains(name))
-    })
+    let usual = [file_stem, "article", "html"].into_iter().find_map(|usual| names().find(|name| *name == usual));
+    if usual.is_some() {
+        return usual;
+    }
+    let mut children = HashSet::default();
+    for ty in &schema.types {
+        if let Content::Children(model) = &ty.content {
+            children.extend(model.expr.mentions().into_iter().map(|name| &**name));
+        }
+    }
+    names().find(|name| !children.contains(name))
 }

@@ -20,8 +20,12 @@ impl Site<'_> {
             formats.rules_in(source, &resolver)?
         };
         alone.problems.extend(self.slips_in_house_rules(source));
-        let in_place = alone.problems.iter().any(Problem::is_error).then(|| self.definitions_in_place(source));
-        Some(in_place.flatten().unwrap_or((alone, resolver.private_files())))
+        if alone.problems.iter().any(Problem::is_error)
+            && let Some(in_place) = self.definitions_in_place(source)
+        {
+            return Some(in_place);
+        }
+        Some((alone, resolver.private_files()))
     }
 
     fn definitions_in_place(&self, part: &Arc<Source>) -> Option<(Definitions, Vec<PathBuf>)> {

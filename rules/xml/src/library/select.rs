@@ -1,20 +1,19 @@
 //! Which schema a document has. The first of these that names one decides: the caller, `xml-model`
 //! instructions, `lacuna.toml`, a DOCTYPE that declares elements, `xsi:` attributes, a catalog by the root's
-//! namespace, an editor's settings (VS Code's, then Emacs'), and last whatever the project or its downloads have for that namespace.
+//! namespace, an editor's settings (VS Code's, then Emacs'), and last whatever the project or its downloads have for
+//! that namespace.
 
 use super::hints::{self, Hint};
-use super::house::{self, misspellings};
-use super::nxml::Traits;
-use super::survey::text_of;
+use super::house::misspellings;
+use super::nxml::{Located, Traits};
+use super::root_tag::RootTag;
 use super::{Loaded, Settings, Site};
 use crate::languages::dtd::DocumentType;
-use crate::languages::{has_extension, mention};
-use crate::limits;
-use crate::resolve::{Advice, Missing, Resolver, Sought, Surroundings};
+use crate::languages::has_extension;
+use crate::resolve::{Advice, Missing, Resolver, Sought};
 use crate::schema::Schema;
 use crate::syntax::entities::Entities;
 use crate::syntax::prolog::Prolog;
-use crate::syntax::tree::Tree;
 use crate::syntax::{namespaces, scanner};
 use lacuna_rules::problem::{Code, Problem, Severity};
 use lacuna_rules::text::source::{Source, Span};
@@ -51,34 +50,42 @@ pub enum Chosen {
 }
 
 const HOW_TO_CORRECT: &str = "this file is named by `--schema` or in `lacuna.toml`";
+const HOW_TO_GIVE: &str =
+    "give a schema with `--schema FILE`, in `lacuna.toml`, or in a DOCTYPE or `xml-model` instruction";
 
 struct Search<'s> {
     site: &'s Site<'s>,
     resolver: &'s Resolver<'s>,
     source: &'s Source,
     prolog: &'s Prolog,
-    /// The root's start tag.
-    head: Tree,
+    root: RootTag<'s>,
     house: Vec<PathBuf>,
     selection: Selection,
+}
+
+/// The schemas that `xsi:` attributes name for other namespaces than the root's.
+#[derive(Default)]
+struct Imports {
+    paths: Vec<PathBuf>,
+    /// One of them is named on the root.
+    covers_root: bool,
+    /// For those that are missing.
+    warnings: Vec<Problem>,
 }
 
 impl Site<'_> {
     pub fn select(&self, source: &Source, prolog: &Prolog, settings: &Settings, resolver: &Resolver) -> Selection {
         let mut search = Search::new(self, source, prolog, resolver);
         let config = self.library.config(resolver);
-        let entries = config.matching(source.path(), search.namespace());
-        let configured = entries.iter().map(|entry| &entry.schemas).find(|schemas| !schemas.is_empty());
-        let outcome = if !settings.schemas.is_empty() {
-            search.take_given(&settings.schemas)
-        } else if let Some(outcome) = search.take_models() {
-            outcome.or_else(|problem| search.take_instead_of_grammar(configured).ok_or(problem))
-        } else {
-            search.take_unmodelled(configured)
-        };
-        search.selection.problems.extend(outcome.err());
-        let house = entries.iter().flat_map(|entry| &entry.house).inspect(|path| resolver.vouch_for(path));
-        search.house.extend(house.cloned());
+        let entries = config.matching(source.path(), search.root.namespace());
+        let configured = entries.iter().map(|entry| &entry.schemas[..]).find(|schemas| !schemas.is_empty());
+        if let Err(problem) = search.take_first(&settings.schemas, configured) {
+            search.selection.problems.push(problem);
+        }
+        for path in entries.iter().flat_map(|entry| &entry.house) {
+            resolver.vouch_for(path);
+            search.house.push(path.clone());
+        }
         search.lay_house_rules();
 
         let mut selection = search.selection;
@@ -90,60 +97,21 @@ impl Site<'_> {
         selection
     }
 
-    /// The namespace of a document's root, and the project's schemas that could be the document's, likeliest first.
-    pub fn schemas_for(&self, source: &Source) -> (String, Vec<PathBuf>) {
-        const OFFERED: usize = 8;
-        let resolver = self.resolver();
-        let prolog = Prolog::scan(source.text(), &mut Vec::new());
-        let search = Search::new(self, source, &prolog, &resolver);
-        let heads = self.survey(&resolver).heads(&resolver);
-        let in_namespace =
-            heads.iter().filter(|head| head.namespace.as_deref().is_none_or(|own| own == search.namespace()));
-        let mut schemas: Vec<_> = in_namespace.map(|head| head.path.clone()).collect();
-        let root = search.sought_for_root().root.unwrap_or_default();
-        schemas.sort_by_cached_key(|path| {
-            let shared_folders = path.components().zip(source.path().components()).take_while(|(a, b)| a == b).count();
-            (!text_of(path, limits::FILE_BYTES, &resolver).contains(root), std::cmp::Reverse(shared_folders))
-        });
-        schemas.truncate(OFFERED);
-        (search.namespace().into(), schemas)
-    }
-
-    /// The misspelt names in a file of house rules, judged by the schema of the first document that it is laid over.
-    pub fn slips_in_house_rules(&self, rules: &Arc<Source>) -> Vec<Problem> {
-        const TRIED: usize = 500;
-        let resolver = self.resolver();
-        let config = self.library.config(&resolver);
-        let Some(language) = self.library.formats.of(rules.path()).filter(|_| config.lays_over(rules.path())) else {
-            return Vec::new();
-        };
-        let schema = self.survey(&resolver).documents.iter().take(TRIED).find_map(|path| {
-            let head = Source::new(path, text_of(path, 16 << 10, &resolver));
-            let prolog = Prolog::scan(head.text(), &mut Vec::new());
-            let entries = config.matching(path, Search::new(self, &head, &prolog, &resolver).namespace());
-            entries.iter().any(|entry| entry.house.iter().any(|house| house == rules.path())).then_some(())?;
-            let site = self.library.site(path, self.catalogs());
-            site.select(&head, &prolog, &Settings::default(), &site.resolver()).schema
-        });
-        let slips =
-            schema.map(|schema| misspellings(&language.schema(rules, &[], &resolver), &schema)).unwrap_or_default();
-        let mentions = language.mentions(rules.text()).into_iter().filter(|mention| mention.space == mention::PLAIN);
-        let warnings = mentions.filter_map(|mention| {
-            let (name, meant) = slips.iter().find(|slip| rules.text()[mention.span.clone()] == slip.0)?;
-            Some(
-                Problem { replacement: Some(meant.as_str().into()), ..house::warning(name, meant, mention.span) }
-                    .within(rules),
-            )
-        });
-        warnings.collect()
-    }
-
     /// Only the entities of a document, for one that is checked as part of another.
     pub fn select_entities(&self, source: &Source, prolog: &Prolog, resolver: &Resolver) -> Selection {
         let mut search = Search::new(self, source, prolog, resolver);
         let doctype = search.read_doctype(None);
         Selection { schema: doctype.ok().map(|doctype| doctype.schema.clone()), ..search.selection }
     }
+}
+
+fn is_rule_file(path: &Path) -> bool {
+    has_extension(path, "rules")
+}
+
+/// Which of several named schemas the others are laid over: the first that is not a file of rules.
+fn base_among(paths: &[PathBuf]) -> usize {
+    paths.iter().position(|path| !is_rule_file(path)).unwrap_or(0)
 }
 
 fn not_found(missing: &Missing, span: Span) -> Problem {
@@ -153,29 +121,8 @@ fn not_found(missing: &Missing, span: Span) -> Problem {
 
 impl<'s> Search<'s> {
     fn new(site: &'s Site<'s>, source: &'s Source, prolog: &'s Prolog, resolver: &'s Resolver<'s>) -> Self {
-        let mut head = scanner::scan_root_tag(source.text(), prolog);
-        namespaces::resolve(&mut head, source.text());
-        Self { site, resolver, source, prolog, head, house: Vec::new(), selection: Selection::default() }
-    }
-
-    fn root_span(&self) -> Span {
-        self.head.root().map_or(0..0, |root| self.head.name_span(root))
-    }
-
-    fn namespace(&self) -> &str {
-        self.head.root().map_or("", |root| namespaces::split(self.head.key(root)).0)
-    }
-
-    /// The schema for the root, with no address yet.
-    fn sought_for_root(&self) -> Sought<'_> {
-        let version = self.head.root().and_then(|root| self.head.attribute(root, "version"));
-        Sought {
-            namespace: Some(self.namespace()),
-            root: self.head.root().map(|root| namespaces::split(self.head.key(root)).1),
-            version: version.map(|version| self.head.read(self.source.text(), version.value).trim()),
-            is_entry: true,
-            ..Sought::default()
-        }
+        let root = RootTag::scan(source.text(), prolog);
+        Self { site, resolver, source, prolog, root, house: Vec::new(), selection: Selection::default() }
     }
 
     fn find(&self, sought: Sought) -> Result<PathBuf, Missing> {
@@ -191,13 +138,14 @@ impl<'s> Search<'s> {
     }
 
     fn lay_house_rules(&mut self) {
-        let span = self.root_span();
+        let span = self.root.name_span();
         for path in std::mem::take(&mut self.house) {
             match self.load(&[path], false) {
                 Ok(rules) => {
-                    let slips = self.selection.schema.as_ref().map(|schema| misspellings(&rules, schema));
-                    let warn = |(name, meant): (String, String)| house::warning(&name, &meant, span.clone());
-                    self.selection.problems.extend(slips.into_iter().flatten().map(warn));
+                    if let Some(schema) = &self.selection.schema {
+                        let slips = misspellings(&rules, schema);
+                        self.selection.problems.extend(slips.iter().map(|slip| slip.warning(span.clone())));
+                    }
                     self.selection.house.push(rules);
                 }
                 Err(missing) => self.selection.problems.push(not_found(&missing, span.clone()).help(HOW_TO_CORRECT)),
@@ -228,37 +176,75 @@ impl<'s> Search<'s> {
         self.selection.root = self.prolog.doctype.as_ref().map(|doctype| doctype.name.clone());
     }
 
+    fn take_first(&mut self, given: &[PathBuf], configured: Option<&[PathBuf]>) -> Result<(), Problem> {
+        if !given.is_empty() {
+            return self.take_given(given);
+        }
+        match self.take_models() {
+            None => self.take_unmodelled(configured),
+            Some(Err(problem)) if self.names_only_grammars() => self.take_instead_of_grammar(configured, problem),
+            Some(outcome) => outcome,
+        }
+    }
+
     fn take_given(&mut self, paths: &[PathBuf]) -> Result<(), Problem> {
-        paths.iter().for_each(|path| self.resolver.vouch_for(path));
-        self.take_named(paths.into()).map_err(|missing| not_found(&missing, self.root_span()).help(HOW_TO_CORRECT))
+        for path in paths {
+            self.resolver.vouch_for(path);
+        }
+        self.take_named(paths.into()).map_err(|missing| not_found(&missing, self.root.name_span()).help(HOW_TO_CORRECT))
     }
 
-    /// Follows the `xml-model` instructions, without those for languages such as Schematron.
-    fn take_models(&mut self) -> Option<Result<(), Problem>> {
+    /// The `xml-model` instructions, without those for languages such as Schematron.
+    fn models(&self) -> impl Iterator<Item = &'s (String, Span)> + use<'s> {
         let formats = self.site.library.formats;
-        let models: Vec<_> = self.prolog.models.iter().filter(|model| formats.claims(Path::new(&model.0))).collect();
-        let span = models.first()?.1.clone();
-        self.selection.lacks_entities = true;
-        // All are looked for before any is missed, so that one `fetch` gets them all.
-        let found: Vec<_> =
-            models.iter().map(|model| self.find(Sought { system: Some(&model.0), ..Sought::default() })).collect();
-        let outcome = found.into_iter().collect::<Result<Vec<_>, _>>().and_then(|mut paths| {
-            paths.dedup();
-            let mut namespaces = Vec::new();
-            let first = paths.iter().find(|path| !has_extension(path, "rules")).unwrap_or(&paths[0]).clone();
-            let further = paths.extract_if(.., |path| {
-                let namespace = self.namespace_of(path);
-                let is_companion = formats.combines(&first, path) && !namespaces.contains(&namespace);
-                namespaces.push(namespace);
-                *path != first && !has_extension(path, "rules") && !is_companion
-            });
-            self.selection.further = further.collect();
-            self.take_named(paths)
-        });
-        Some(outcome.map_err(|missing| not_found(&missing, span)))
+        self.prolog.models.iter().filter(move |(address, _)| formats.claims(Path::new(address)))
     }
 
-    fn take_unmodelled(&mut self, configured: Option<&Vec<PathBuf>>) -> Result<(), Problem> {
+    fn names_only_grammars(&self) -> bool {
+        let is_grammar = |path: &Path| has_extension(path, "rng") || has_extension(path, "rnc");
+        self.models().all(|(address, _)| is_grammar(Path::new(address)))
+    }
+
+    fn take_models(&mut self) -> Option<Result<(), Problem>> {
+        let (_, span) = self.models().next()?;
+        self.selection.lacks_entities = true;
+        let outcome = self.find_models().and_then(|paths| {
+            let together = self.set_further_aside(paths);
+            self.take_named(together)
+        });
+        Some(outcome.map_err(|missing| not_found(&missing, span.clone())))
+    }
+
+    fn find_models(&self) -> Result<Vec<PathBuf>, Missing> {
+        // All are looked for before any is missed, so that one `fetch` gets them all.
+        let found: Vec<_> = self
+            .models()
+            .map(|(address, _)| self.find(Sought { system: Some(address), ..Sought::default() }))
+            .collect();
+        let mut paths = found.into_iter().collect::<Result<Vec<_>, _>>()?;
+        paths.dedup();
+        Ok(paths)
+    }
+
+    /// Returns the files that make one schema with its house rules. Each of the rest is a further schema.
+    fn set_further_aside(&mut self, paths: Vec<PathBuf>) -> Vec<PathBuf> {
+        let base = paths[base_among(&paths)].clone();
+        let mut together = Vec::new();
+        let mut namespaces = Vec::new();
+        for path in paths {
+            let namespace = self.namespace_of(&path);
+            let is_companion = self.site.library.formats.combines(&base, &path) && !namespaces.contains(&namespace);
+            namespaces.push(namespace);
+            if path == base || is_rule_file(&path) || is_companion {
+                together.push(path);
+            } else {
+                self.selection.further.push(path);
+            }
+        }
+        together
+    }
+
+    fn take_unmodelled(&mut self, configured: Option<&[PathBuf]>) -> Result<(), Problem> {
         match configured {
             Some(schemas) => self.take_given(schemas),
             None => self.take_own(),
@@ -266,20 +252,22 @@ impl<'s> Search<'s> {
     }
 
     /// A document often names a RELAX NG grammar beside another schema. While the first is missing, the second serves.
-    fn take_instead_of_grammar(&mut self, configured: Option<&Vec<PathBuf>>) -> Option<()> {
-        let formats = self.site.library.formats;
-        let mut models = self.prolog.models.iter().map(|model| Path::new(&model.0)).filter(|path| formats.claims(path));
-        models.all(|path| has_extension(path, "rng") || has_extension(path, "rnc")).then_some(())?;
+    fn take_instead_of_grammar(&mut self, configured: Option<&[PathBuf]>, missing: Problem) -> Result<(), Problem> {
         let before = std::mem::take(&mut self.selection);
-        let is_named = self.take_unmodelled(configured).is_ok() && self.selection.chosen != Chosen::Otherwise;
-        if !is_named {
-            self.selection = before;
+        let outcome = self.take_unmodelled(configured);
+        if outcome.is_ok() && self.selection.chosen != Chosen::Otherwise {
+            return Ok(());
         }
-        is_named.then_some(())
+        self.selection = before;
+        Err(missing)
     }
 
     fn namespace_of(&self, schema: &Path) -> Option<String> {
-        let format = self.site.library.formats.of(schema).filter(|_| self.prolog.models.len() > 1)?;
+        // With one instruction there is nothing to compare it with, so the file is not read.
+        if self.prolog.models.len() < 2 {
+            return None;
+        }
+        let format = self.site.library.formats.of(schema)?;
         format.namespace(self.resolver.open_file(schema, format.decoder()).ok()?.text())
     }
 
@@ -287,7 +275,7 @@ impl<'s> Search<'s> {
     fn take_named(&mut self, mut paths: Vec<PathBuf>) -> Result<(), Missing> {
         self.selection.chosen = Chosen::ByName;
         self.selection.lacks_entities = true;
-        let base = paths.remove(paths.iter().position(|path| !has_extension(path, "rules")).unwrap_or(0));
+        let base = paths.remove(base_among(&paths));
         // A DTD stands in for the DOCTYPE's external subset, since the internal one may build on it.
         if has_extension(&base, "dtd") {
             let doctype = self.read_doctype(Some(&base))?;
@@ -314,44 +302,46 @@ impl<'s> Search<'s> {
             return Ok(());
         }
         let (hints, odd_lists) = self.hints();
-        let outcome = self.take_hints(hints).or_else(|| self.take_associated()).unwrap_or_else(|| match doctype {
-            Err(missing) => {
-                let head = self.prolog.doctype.as_ref().map(|doctype| doctype.head.clone());
-                Err(not_found(&missing, head.unwrap_or_default()))
-            }
-            Ok(_) => Err(self.no_schema(None)),
-        });
+        let taken = self.take_hints(hints).or_else(|| self.take_associated());
+        let mut outcome = taken.unwrap_or_else(|| Err(self.nothing_found(doctype.err())));
         let mut odd_lists = odd_lists.into_iter();
-        let outcome = outcome.map_err(|problem| match odd_lists.next().filter(|_| problem.code == Code::NoSchema) {
-            Some(odd) => Problem { severity: Severity::Error, ..odd },
-            None => problem,
-        });
+        // A list that lacks a word is the likely reason why there is no schema.
+        if let Err(problem) = &mut outcome
+            && let Some(odd) = odd_lists.next()
+            && problem.code == Code::NoSchema
+        {
+            *problem = Problem { severity: Severity::Error, ..odd };
+        }
         self.selection.problems.extend(odd_lists);
         outcome
     }
 
-    fn no_schema(&self, missing: Option<Missing>) -> Problem {
-        let mut help =
-            "give a schema with `--schema FILE`, in `lacuna.toml`, or in a DOCTYPE or `xml-model` instruction";
-        let why = if let Some(missing) = missing {
-            help = missing.advice.help();
-            missing.why
-        } else if let Some((address, _)) = self.prolog.models.first() {
+    fn nothing_found(&self, missing_dtd: Option<Missing>) -> Problem {
+        if let Some(missing) = missing_dtd {
+            let head = self.prolog.doctype.as_ref().map(|doctype| doctype.head.clone());
+            return not_found(&missing, head.unwrap_or_default());
+        }
+        let why = if let Some((address, _)) = self.prolog.models.first() {
             format!("{} is in a schema language that Lacuna does not read", quote(address))
         } else if self.prolog.doctype.is_some() {
             "the DOCTYPE declares no elements".into()
         } else {
             "the document names no schema".into()
         };
-        Problem::error(Code::NoSchema, self.root_span(), format!("there is nothing to check against: {why}")).help(help)
+        self.no_schema(&why, HOW_TO_GIVE)
+    }
+
+    fn no_schema(&self, why: &str, help: &'static str) -> Problem {
+        Problem::error(Code::NoSchema, self.root.name_span(), format!("there is nothing to check against: {why}"))
+            .help(help)
     }
 
     fn hints(&mut self) -> (Vec<Hint>, Vec<Problem>) {
         let text = self.source.text();
-        let content = self.head.root().map_or(text.len(), |root| self.head.nodes[root].content.start as usize);
+        let content = self.root.end().unwrap_or(text.len());
         self.selection.has_nested_hints = hints::has_nested_hints(&text[content..]);
         if !self.selection.has_nested_hints {
-            return hints::gather(&self.head, text);
+            return hints::gather(&self.root.tree, text);
         }
         let mut whole =
             scanner::scan(text, self.prolog, &self.selection.entities, &|_, _| Ok(Arc::new(Source::new("", ""))));
@@ -361,16 +351,44 @@ impl<'s> Search<'s> {
 
     /// Takes the schemas that `xsi:` attributes name, with the one for the root's namespace first.
     fn take_hints(&mut self, mut hints: Vec<Hint>) -> Option<Result<(), Problem>> {
-        let root_tag_end = self.head.nodes[self.head.root()?].content.start as usize;
-        let own_hint = hints.iter().position(|hint| hint.namespace == self.namespace()).map(|at| hints.remove(at));
-        let for_root = Sought { extension: Some("xsd"), ..self.sought_for_root() };
-        let own = match &own_hint {
+        let root_tag_end = self.root.end()?;
+        let own_hint = hints.iter().position(|hint| hint.namespace == self.root.namespace()).map(|at| hints.remove(at));
+        let for_root = Sought { extension: Some("xsd"), ..self.root.sought() };
+        let mut own = match &own_hint {
             Some(hint) => Some(self.find(Sought { system: Some(&hint.address), ..for_root })),
             None => self.resolver.find_as_named(&for_root, self.source.path()).ok().map(Ok),
         };
-        let mut others = Vec::new();
-        let mut warnings = Vec::new();
-        for hint in &hints {
+        let imports = self.find_imports(&hints, root_tag_end);
+        if own.is_none() && imports.paths.is_empty() {
+            return None;
+        }
+        // The schema of an inner element is none for the whole document.
+        if own.is_none() && !imports.covers_root {
+            own = Some(Ok(self.find(for_root).ok()?));
+        }
+        if own_hint.is_some() {
+            self.selection.chosen = Chosen::ByHints;
+        }
+        let loaded = own.transpose().and_then(|own| {
+            let paths: Vec<_> = own.into_iter().chain(imports.paths).collect();
+            self.load(&paths, true)
+        });
+        match loaded {
+            Ok(schema) => {
+                self.selection.schema = Some(schema);
+                self.selection.problems.extend(imports.warnings);
+                Some(Ok(()))
+            }
+            Err(missing) => {
+                let span = own_hint.map_or(self.root.name_span(), |hint| hint.span);
+                Some(Err(not_found(&missing, span)))
+            }
+        }
+    }
+
+    fn find_imports(&self, hints: &[Hint], root_tag_end: usize) -> Imports {
+        let mut imports = Imports::default();
+        for hint in hints {
             let sought = Sought {
                 system: Some(&hint.address),
                 namespace: Some(&hint.namespace),
@@ -378,63 +396,58 @@ impl<'s> Search<'s> {
                 ..Sought::default()
             };
             match self.find(sought) {
-                Ok(path) => others.push((path, hint.span.start < root_tag_end)),
+                Ok(path) => {
+                    imports.paths.push(path);
+                    imports.covers_root |= hint.span.start < root_tag_end;
+                }
                 Err(missing) => {
                     let message = format!("the schema for {} is not used: {}", quote(&hint.namespace), missing.why);
-                    warnings
-                        .push(Problem::warning(Code::Schema, hint.span.clone(), message).help(missing.advice.help()));
+                    let warning = Problem::warning(Code::Schema, hint.span.clone(), message);
+                    imports.warnings.push(warning.help(missing.advice.help()));
                 }
             }
         }
-        // The schema of an inner element is none for the whole document.
-        let is_root_covered = others.iter().any(|other| other.1);
-        let own = match own {
-            None if others.is_empty() => return None,
-            None if !is_root_covered => Some(Ok(self.find(for_root).ok()?)),
-            own => own,
-        };
-        if own_hint.is_some() {
-            self.selection.chosen = Chosen::ByHints;
-        }
-        let paths = own.into_iter().chain(others.into_iter().map(|other| Ok(other.0))).collect::<Result<Vec<_>, _>>();
-        let span = own_hint.map_or(self.root_span(), |hint| hint.span);
-        let schema = paths.and_then(|paths| self.load(&paths, true)).map_err(|missing| not_found(&missing, span));
-        Some(schema.map(|schema| {
-            self.selection.schema = Some(schema);
-            self.selection.problems.extend(warnings);
-        }))
+        imports
     }
 
     /// Takes the schema that an editor's settings give the file, or else one for its root's namespace.
     fn take_associated(&mut self) -> Option<Result<(), Problem>> {
-        let settings = self.site.editor_settings(self.resolver);
-        self.selection.problems.extend(settings.as_ref().and_then(|settings| settings.problem.clone()));
-        let settings = settings.as_ref().map(|settings| &settings.content);
-        let located = || {
-            let root = self.head.root().map_or("", |root| self.head.name(root));
-            let public = self.prolog.doctype.as_ref().and_then(|doctype| doctype.external.as_ref()?.public.as_deref());
-            self.site.located_by_emacs(
-                &Traits { path: self.source.path(), namespace: self.namespace(), root, public },
-                self.resolver,
-            )
-        };
-        let associated = settings
-            .and_then(|settings| Some((settings.schema_for(self.source.path())?.to_owned(), settings.base.clone())));
-        let found = match associated.or_else(located) {
-            Some((address, base)) => {
-                let address = &*address;
-                let base = &*base;
-                let found =
-                    self.resolver.find(&Sought { system: Some(address), is_entry: true, ..Sought::default() }, base);
-                found.inspect(|path| self.resolver.vouch_for(path)).and_then(|path| self.take_named(vec![path]))
-            }
-            None => match self.find(self.sought_for_root()) {
-                Ok(path) => self.load(&[path], true).map(|schema| self.selection.schema = Some(schema)),
+        let outcome = match self.located_by_vscode().or_else(|| self.located_by_emacs()) {
+            Some(located) => self.take_located(&located),
+            None => match self.find(self.root.sought()) {
+                Ok(path) => self.take_for_namespace(path),
                 // A DOCTYPE whose DTD is missing is the better thing to report.
                 Err(missing) if missing.advice == Advice::Supply || self.selection.lacks_entities => return None,
-                Err(missing) => return Some(Err(self.no_schema(Some(missing)))),
+                Err(missing) => return Some(Err(self.no_schema(&missing.why, missing.advice.help()))),
             },
         };
-        Some(found.map_err(|missing| not_found(&missing, self.root_span())))
+        Some(outcome.map_err(|missing| not_found(&missing, self.root.name_span())))
+    }
+
+    /// Reports settings that cannot be read.
+    fn located_by_vscode(&mut self) -> Option<Located> {
+        let settings = self.site.editor_settings(self.resolver)?;
+        self.selection.problems.extend(settings.problem.clone());
+        let address = settings.content.schema_for(self.source.path())?;
+        Some(Located { address: address.into(), base: settings.content.base.clone() })
+    }
+
+    fn located_by_emacs(&self) -> Option<Located> {
+        let public = self.prolog.doctype.as_ref().and_then(|doctype| doctype.external.as_ref()?.public.as_deref());
+        let traits =
+            Traits { path: self.source.path(), namespace: self.root.namespace(), root: self.root.name(), public };
+        self.site.located_by_emacs(&traits, self.resolver)
+    }
+
+    fn take_located(&mut self, located: &Located) -> Result<(), Missing> {
+        let sought = Sought { system: Some(&located.address), is_entry: true, ..Sought::default() };
+        let path = self.resolver.find(&sought, &located.base)?;
+        self.resolver.vouch_for(&path);
+        self.take_named(vec![path])
+    }
+
+    fn take_for_namespace(&mut self, path: PathBuf) -> Result<(), Missing> {
+        self.selection.schema = Some(self.load(&[path], true)?);
+        Ok(())
     }
 }

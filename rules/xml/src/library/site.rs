@@ -1,9 +1,10 @@
 //! Where one file stands: its catalogs and its project.
 
-use super::survey::{Project, Survey};
+use super::project::Project;
+use super::survey::Survey;
 use super::vscode::EditorSettings;
 use super::{Library, candidates};
-use crate::resolve::{ABSENT, Files, Indexes, Parsed, Resolver, Sought, Surroundings, address};
+use crate::resolve::{ABSENT, Files, Indexes, Parsed, Resolver, Sought, Stamp, Surroundings, address};
 use foldhash::HashSet;
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
@@ -38,14 +39,23 @@ impl<'l> Site<'l> {
     pub(super) fn editor_settings(&self, resolver: &Resolver) -> Option<Arc<Parsed<EditorSettings>>> {
         let Project { root, is_marked } = self.whole_project();
         let folders = self.folder.ancestors().take_while(|folder| folder.starts_with(root) || !is_marked);
-        let mut paths = folders.map(|folder| (folder, folder.join(".vscode").join("settings.json")));
-        paths.find_map(|(folder, path)| {
+        for folder in folders {
+            let path = folder.join(".vscode").join("settings.json");
             // Only the root's is watched for while it is absent.
-            let is_worth_reading =
-                folder == root || self.files().overview().stamp(&path) != crate::resolve::Stamp::Absent;
-            let settings = is_worth_reading.then(|| resolver.parsed(&self.library.editor_settings, &path));
-            settings.filter(|settings| settings.version != ABSENT)
-        })
+            if folder != root && self.files().overview().stamp(&path) == Stamp::Absent {
+                continue;
+            }
+            let settings = resolver.parsed(&self.library.editor_settings, &path);
+            if settings.version != ABSENT {
+                return Some(settings);
+            }
+        }
+        None
+    }
+
+    /// A path in the folder, for an address to start from.
+    pub(super) fn any_file(&self) -> PathBuf {
+        self.folder.join("_")
     }
 
     /// A test of whether the project's settings name a file of this folder by its path.

@@ -4,7 +4,9 @@
 //! last learnt, and its daemon studies the project in the background.
 
 use super::Site;
-use super::survey::{Stamped, below, is_document, stamps_of, text_of};
+use super::project::is_document;
+use super::stamped::{Stamped, stamps_of};
+use super::survey::{Survey, below, text_of};
 use crate::habits::{Corpus, Counts};
 use crate::limits;
 use crate::resolve::{Resolver, Stamp, Surroundings};
@@ -17,9 +19,15 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 /// Past this many entries, what is kept of files or of folders is dropped.
 const KEPT: usize = 4_000;
+/// The most that is read of one file.
+const FILE_BYTES: usize = limits::STUDIED_BYTES / 8;
 
-/// A file, and how many of its bytes are read.
-type Excerpt = (PathBuf, usize);
+/// The start of a file.
+#[derive(PartialEq, Eq, Hash)]
+struct Excerpt {
+    path: PathBuf,
+    bytes: usize,
+}
 
 #[derive(Default)]
 pub struct Studies {
@@ -53,48 +61,61 @@ impl Site<'_> {
     pub fn study(&self) {
         let resolver = self.resolver();
         let survey = self.survey(&resolver);
-        let file = self.folder.join("_");
-        let around = survey.around(&file);
         let corpus = self.library.studies.corpora.get(&self.folder, &resolver, || {
-            let is_near = |path: &&PathBuf| path.parent() == Some(&self.folder);
-            let (mut near, far): (Vec<_>, Vec<_>) =
-                around.files().into_iter().filter(|path| is_document(path)).partition(is_near);
-            near.extend(below(&survey.lookalikes, &self.folder).iter().filter(is_near));
-            let sample: Vec<_> = [near, far]
-                .into_iter()
-                .flat_map(|all| all.clone().into_iter().step_by(all.len().div_ceil(limits::STUDIED_FILES / 2).max(1)))
-                .collect();
-            let stamps = stamps_of(sample.iter().copied(), &resolver);
-            // A power of two, so that one more file does not change how much is read of the others.
-            let share = limits::STUDIED_BYTES / sample.len().max(1).next_power_of_two();
-            let root = self.files().overview().real_path(self.project());
-            let mut corpus = Corpus::default();
-            for path in sample {
-                corpus.add(
-                    path.clone(),
-                    self.counts_of(path, share.min(limits::STUDIED_BYTES / 8), &root, &resolver),
-                    is_near(&path),
-                );
-            }
-            (stamps, corpus)
+            let sample = self.sample(&survey);
+            let stamps = stamps_of(sample.iter(), &resolver);
+            (stamps, self.corpus_of(sample, &resolver))
         });
         *self.learnt().0.lock().unwrap_or_else(PoisonError::into_inner) = corpus;
+    }
+
+    fn is_near(&self, path: &Path) -> bool {
+        path.parent() == Some(&self.folder)
+    }
+
+    /// Up to half from this folder, and up to half from those around it.
+    fn sample(&self, survey: &Survey) -> Vec<PathBuf> {
+        let file = self.any_file();
+        let documents = survey.around(&file).files().into_iter().filter(|path| is_document(path));
+        let (mut near, far): (Vec<_>, Vec<_>) = documents.partition(|path| self.is_near(path));
+        near.extend(below(&survey.lookalikes, &self.folder).iter().filter(|path| self.is_near(path)));
+        let mut sample = Vec::new();
+        for group in [near, far] {
+            let stride = group.len().div_ceil(limits::STUDIED_FILES / 2).max(1);
+            sample.extend(group.into_iter().step_by(stride).cloned());
+        }
+        sample
+    }
+
+    fn corpus_of(&self, sample: Vec<PathBuf>, resolver: &Resolver) -> Corpus {
+        // A power of two, so that one more file does not change how much is read of the others.
+        let share = limits::STUDIED_BYTES / sample.len().max(1).next_power_of_two();
+        let root = self.files().overview().real_path(self.project());
+        let mut corpus = Corpus::default();
+        for path in sample {
+            let counts = self.counts_of(&path, share.min(FILE_BYTES), &root, resolver);
+            let is_near = self.is_near(&path);
+            corpus.add(path, counts, is_near);
+        }
+        corpus
     }
 
     fn counts_of(&self, path: &Path, most: usize, root: &Path, resolver: &Resolver) -> Arc<Counts> {
         let overview = self.files().overview();
         let files = || self.library.studies.files.lock().unwrap_or_else(PoisonError::into_inner);
-        let key = (path.to_owned(), most);
+        let key = Excerpt { path: path.into(), bytes: most };
         let stamp = overview.stamp(path);
-        if let Some((_, counts)) = files().get(&key).filter(|known| known.0 == stamp && stamp != Stamp::Unsettled) {
+        if let Some((counted_at, counts)) = files().get(&key)
+            && *counted_at == stamp
+            && stamp != Stamp::Unsettled
+        {
             return counts.clone();
         }
         // A link must not bring the names in a private file into a menu.
         let text =
             if overview.real_path(path).starts_with(root) { text_of(path, most, resolver) } else { String::new() };
-        let tree = scanner::scan(&text, &Prolog::scan(&text, &mut Vec::new()), &Entities::default(), &|_, _| {
-            Err(String::new())
-        });
+        let prolog = Prolog::scan(&text, &mut Vec::new());
+        let tree = scanner::scan(&text, &prolog, &Entities::default(), &|_, _| Err(String::new()));
         let counts =
             Arc::new(Counts::of(&tree, |_| false).with_places(&tree, |_| true, None).with_names(&tree, |_| false));
         let mut files = files();

@@ -3,79 +3,20 @@
 //! Nothing here is done for a document whose schema is named and found. Each part is worked out when it is first
 //! asked for, and kept while the stamps of its files stay the same.
 
-use crate::languages::{Formats, has_extension};
+use super::project::{Project, is_document, is_lookalike};
+use super::stamped::{Stamped, stamps_of};
+use crate::languages::Formats;
 use crate::limits;
-use crate::resolve::{Files, Resolver, Stamps, address};
+use crate::resolve::{Resolver, Stamps, address};
 use crate::syntax::mentions;
 use foldhash::HashMap;
 use lacuna_rules::text::encoding;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
-/// The files in a folder that are taken for documents.
-pub const DOCUMENT_EXTENSIONS: [&str; 14] = [
-    "xml", "dita", "ditamap", "bookmap", "dbk", "docbook", "nxml", "jats", "xhtml", "pom", "gpx", "xlf", "xliff",
-    "musicxml",
-];
-/// These count too in a whole project, where a file that has no schema passes.
-const PROJECT_EXTENSIONS: [&str; 6] = ["tei", "odd", "mei", "page", "ptx", "csl"];
-const LOOKALIKE_EXTENSIONS: [&str; 9] = ["html", "htm", "svg", "xsl", "xslt", "fo", "kml", "wsdl", "csproj"];
 /// Enough to get past a licence to the root of a schema.
 const HEAD_BYTES: usize = 32 << 10;
-/// Past this many folders, what is known of them is dropped.
-const KEPT_FOLDERS: usize = 256;
-
-pub fn is_document(path: &Path) -> bool {
-    is_plain_document(path) || PROJECT_EXTENSIONS.iter().any(|extension| has_extension(path, extension))
-}
-
-pub fn is_plain_document(path: &Path) -> bool {
-    DOCUMENT_EXTENSIONS.iter().any(|extension| has_extension(path, extension))
-}
-
-/// The folder that holds `.lacuna/` or `.git`, or else a document's own.
-#[derive(Clone, Debug)]
-pub struct Project {
-    pub root: PathBuf,
-    pub is_marked: bool,
-}
-
-impl Project {
-    pub fn around(folder: &Path, files: &dyn Files) -> Self {
-        let exists = |path: PathBuf| files.overview().stamp(&path) != crate::resolve::Stamp::Absent;
-        let marked = folder.ancestors().find(|folder| exists(folder.join(".lacuna")) || exists(folder.join(".git")));
-        Self { root: marked.unwrap_or(folder).into(), is_marked: marked.is_some() }
-    }
-}
-
-type WithStamps<T> = (Arc<Stamps>, Arc<T>);
-
-/// One value for each folder.
-pub struct Stamped<T>(Mutex<HashMap<PathBuf, WithStamps<T>>>);
-
-impl<T> Default for Stamped<T> {
-    fn default() -> Self {
-        Self(Mutex::default())
-    }
-}
-
-impl<T> Stamped<T> {
-    /// Those who ask while a value is being made wait for it.
-    pub fn get(&self, folder: &Path, resolver: &Resolver, make: impl FnOnce() -> (Stamps, T)) -> Arc<T> {
-        let files = resolver.files();
-        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let current = all.get(folder).filter(|known| known.0.are_current(files.overview(), files.moment())).cloned();
-        let (stamps, value) = current.unwrap_or_else(|| {
-            if all.len() >= KEPT_FOLDERS {
-                all.clear();
-            }
-            let (stamps, value) = make();
-            all.entry(folder.into()).insert_entry((Arc::new(stamps), Arc::new(value))).get().clone()
-        });
-        resolver.depend_on_stamps(&stamps);
-        value
-    }
-}
+const CATALOG_NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
 
 #[derive(Default)]
 pub struct Surveys(Stamped<Survey>);
@@ -157,8 +98,7 @@ impl Survey {
         };
         for path in files {
             if is_document(&path) {
-                let name = path.file_name().unwrap_or_default().as_encoded_bytes();
-                if name.windows("catalog".len()).any(|part| part.eq_ignore_ascii_case(b"catalog")) {
+                if is_named_like_catalog(&path) {
                     survey.likely_catalogs.push(path.clone());
                 }
                 survey.documents.push(path);
@@ -166,7 +106,7 @@ impl Survey {
                 survey.modules.push(path);
             } else if formats.is_schema_file(&path) {
                 survey.schemas.push(path);
-            } else if LOOKALIKE_EXTENSIONS.iter().any(|extension| has_extension(&path, extension)) {
+            } else if is_lookalike(&path) {
                 survey.lookalikes.push(path);
             }
         }
@@ -176,9 +116,7 @@ impl Survey {
     pub fn catalogs(&self, resolver: &Resolver) -> Arc<Vec<PathBuf>> {
         self.catalogs.get(&self.root, resolver, || {
             let stamps = stamps_of(self.likely_catalogs.iter(), resolver);
-            let is_catalog = |path: &&PathBuf| {
-                text_of(path, HEAD_BYTES, resolver).contains("urn:oasis:names:tc:entity:xmlns:xml:catalog")
-            };
+            let is_catalog = |path: &&PathBuf| text_of(path, HEAD_BYTES, resolver).contains(CATALOG_NAMESPACE);
             (stamps, self.likely_catalogs.iter().filter(is_catalog).cloned().collect())
         })
     }
@@ -216,20 +154,29 @@ impl Survey {
     }
 
     fn includers_among(&self, files: &[&PathBuf], resolver: &Resolver) -> Includers {
+        /// One large file must not use up what the others need.
+        const SHARES: usize = 16;
         let mut includers = Includers::default();
         let mut allowance = limits::NEIGHBOUR_BYTES;
         for &path in files {
-            // One large file must not use up what the others need.
-            let text = text_of(path, allowance / 16, resolver);
+            let text = text_of(path, allowance / SHARES, resolver);
             allowance = allowance.saturating_sub(text.len());
-            let parts =
-                self.formats.of(path).map_or_else(|| mentions::included_files(&text), |format| format.parts(&text));
+            let parts = match self.formats.of(path) {
+                Some(format) => format.parts(&text),
+                None => mentions::included_files(&text),
+            };
             for part in parts.iter().filter_map(|part| address::to_path(part, path)) {
                 includers.entry(part).or_default().push(path.clone());
             }
         }
         includers
     }
+}
+
+fn is_named_like_catalog(path: &Path) -> bool {
+    const WORD: &[u8] = b"catalog";
+    let name = path.file_name().unwrap_or_default().as_encoded_bytes();
+    name.windows(WORD.len()).any(|part| part.eq_ignore_ascii_case(WORD))
 }
 
 /// The part of a sorted list that lies in a folder.
@@ -240,14 +187,10 @@ pub fn below<'l>(sorted: &'l [PathBuf], folder: &Path) -> &'l [PathBuf] {
     &rest[..rest.partition_point(|path| path.as_os_str().as_encoded_bytes().starts_with(prefix))]
 }
 
-pub fn stamps_of<'p>(paths: impl Iterator<Item = &'p PathBuf>, resolver: &Resolver) -> Stamps {
-    Stamps::take(paths.cloned(), resolver.files().overview(), resolver.files().moment())
-}
-
 /// As much of a file's start as can be decoded.
 pub fn text_of(path: &Path, most: usize, resolver: &Resolver) -> String {
     let bytes = resolver.files().overview().head(path, most).unwrap_or_default();
-    encoding::decode_xml(bytes).map_or_else(|fault| fault.readable, |decoded| decoded.0)
+    encoding::decode_xml(bytes).map_or_else(|fault| fault.readable, |(text, _)| text)
 }
 
 fn commented_public_ids(text: &str) -> Vec<String> {

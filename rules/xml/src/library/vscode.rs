@@ -28,7 +28,12 @@ pub struct EditorSettings {
     /// A file in the workspace's folder, from which the addresses start.
     pub base: PathBuf,
     pub catalogs: Vec<PathBuf>,
-    associations: Vec<(GlobMatcher, String)>,
+    associations: Vec<Association>,
+}
+
+struct Association {
+    files: GlobMatcher,
+    address: String,
 }
 
 impl Parse for EditorSettings {
@@ -48,10 +53,8 @@ impl Parse for EditorSettings {
         let catalogs = file.catalogs.iter().filter_map(|written| address::to_path(&relative(written), &base)).collect();
         let association = |entry: &Entry| {
             let pattern = relative(&entry.pattern);
-            let anchored = format!("**/{}", pattern.trim_start_matches("./").trim_start_matches('/'));
-            let glob =
-                GlobBuilder::new(&anchored).literal_separator(true).case_insensitive(cfg!(windows)).build().ok()?;
-            Some((glob.compile_matcher(), relative(&entry.system_id)))
+            let files = path_ending(pattern.trim_start_matches("./"))?;
+            Some(Association { files, address: relative(&entry.system_id) })
         };
         Ok(Self { catalogs, associations: file.associations.iter().filter_map(association).collect(), base })
     }
@@ -60,6 +63,13 @@ impl Parse for EditorSettings {
 impl EditorSettings {
     /// The address of a document's schema.
     pub fn schema_for(&self, document: &Path) -> Option<&str> {
-        self.associations.iter().find(|entry| entry.0.is_match(document)).map(|entry| &*entry.1)
+        self.associations.iter().find(|entry| entry.files.is_match(document)).map(|entry| &*entry.address)
     }
+}
+
+/// Matches the paths that end in the pattern.
+pub fn path_ending(pattern: &str) -> Option<GlobMatcher> {
+    let anchored = format!("**/{}", pattern.trim_start_matches('/'));
+    let glob = GlobBuilder::new(&anchored).literal_separator(true).case_insensitive(cfg!(windows)).build().ok()?;
+    Some(glob.compile_matcher())
 }
