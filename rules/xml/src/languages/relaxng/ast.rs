@@ -70,6 +70,11 @@ pub enum Syntax {
     Data(Arc<Simple>, Option<NodeId>),
 }
 
+pub struct Node {
+    pub syntax: Syntax,
+    pub spot: Spot,
+}
+
 pub struct Define {
     pub bodies: Vec<NodeId>,
     pub combine: Option<Joint>,
@@ -86,7 +91,7 @@ pub struct Scope {
 #[derive(Default)]
 pub struct Ast {
     pub files: Vec<Arc<Source>>,
-    pub nodes: Vec<(Syntax, Spot)>,
+    pub nodes: Vec<Node>,
     pub scopes: Vec<Scope>,
     /// The first of its embedded Schematron.
     pub schematron: Option<Spot>,
@@ -94,7 +99,7 @@ pub struct Ast {
 
 impl Ast {
     pub fn add(&mut self, syntax: Syntax, spot: Spot) -> NodeId {
-        self.nodes.push((syntax, spot));
+        self.nodes.push(Node { syntax, spot });
         self.nodes.len() - 1
     }
 
@@ -104,13 +109,17 @@ impl Ast {
 
     /// Documents an element or attribute that has no words of its own, even through a repetition.
     pub fn document(&mut self, node: NodeId, documentation: Option<Arc<str>>) {
-        match &mut self.nodes[node].0 {
-            _ if documentation.is_none() => {}
-            Syntax::Element(named) | Syntax::Attribute(named) => {
-                named.documentation = named.documentation.take().or(documentation)
+        if documentation.is_none() {
+            return;
+        }
+        match &mut self.nodes[node].syntax {
+            Syntax::Element(named) | Syntax::Attribute(named) if named.documentation.is_none() => {
+                named.documentation = documentation
             }
             Syntax::Value(literal) => {
-                Arc::get_mut(literal).into_iter().for_each(|literal| literal.documentation.clone_from(&documentation))
+                if let Some(literal) = Arc::get_mut(literal) {
+                    literal.documentation = documentation;
+                }
             }
             &mut (Syntax::Optional(inner) | Syntax::ZeroOrMore(inner) | Syntax::OneOrMore(inner)) => {
                 self.document(inner, documentation)
@@ -121,6 +130,10 @@ impl Ast {
 
     pub fn error(&self, spot: Spot, message: impl Into<String>) -> Problem {
         Problem::error(Code::Schema, spot.span(), message).within(&self.files[spot.file as usize])
+    }
+
+    pub fn past_limit(&self, spot: Spot, message: String) -> Problem {
+        Problem { code: Code::Limit, ..self.error(spot, message) }
     }
 }
 

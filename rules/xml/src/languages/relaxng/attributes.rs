@@ -5,8 +5,15 @@
 use super::ast::Joint;
 use super::patterns::{EMPTY, Grammar, NamedId, Pattern, PatternId, holds};
 
-/// One of a tag's attributes, as the patterns that have its name, each with whether its value suits.
-pub type Given = Vec<(NamedId, bool)>;
+/// A pattern that has the name of an attribute.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Candidate {
+    pub pattern: NamedId,
+    pub suits_value: bool,
+}
+
+/// One of a tag's attributes.
+pub type Given = Vec<Candidate>;
 
 /// A wrong value weighs most, since a value is often what tells one kind of element from another.
 const WRONG_VALUE: u32 = 3;
@@ -32,6 +39,16 @@ pub struct Nearest {
     pub complaints: Vec<Complaint>,
 }
 
+impl Nearest {
+    fn valid(content: PatternId) -> Self {
+        Self { distance: 0, content, complaints: Vec::new() }
+    }
+
+    fn faulty(distance: u32, complaint: Complaint) -> Self {
+        Self { distance, content: EMPTY, complaints: vec![complaint] }
+    }
+}
+
 pub fn consume(grammar: &Grammar, pattern: PatternId, given: &[Given]) -> Nearest {
     Consumer { grammar, given, is_lenient: false }.consume(pattern, (0..given.len()).collect())
 }
@@ -51,7 +68,7 @@ impl Consumer<'_> {
     fn has_place_for(&self, pattern: PatternId, attribute: usize) -> bool {
         match &self.grammar[pattern].pattern {
             _ if !self.grammar.holds(pattern, holds::ATTRIBUTE) => false,
-            Pattern::Attribute(own) => self.given[attribute].iter().any(|candidate| candidate.0 == *own),
+            Pattern::Attribute(own) => self.given[attribute].iter().any(|candidate| candidate.pattern == *own),
             Pattern::Join(_, operands) => operands.iter().any(|&operand| self.has_place_for(operand, attribute)),
             Pattern::OneOrMore(body) => self.has_place_for(*body, attribute),
             _ => false,
@@ -62,46 +79,49 @@ impl Consumer<'_> {
     fn consume(&self, pattern: PatternId, mut attributes: Vec<usize>) -> Nearest {
         let facts = &self.grammar[pattern];
         let mut nearest = match &facts.pattern {
-            _ if facts.holds & holds::ATTRIBUTE == 0 => {
-                Nearest { distance: 0, content: pattern, complaints: Vec::new() }
-            }
+            _ if facts.holds & holds::ATTRIBUTE == 0 => Nearest::valid(pattern),
             Pattern::Join(Joint::Choice, operands) => return self.best_of(operands, &attributes),
             Pattern::Join(joint, operands) => {
-                let mut whole = Nearest { distance: 0, content: EMPTY, complaints: Vec::new() };
+                let mut whole = Nearest::valid(EMPTY);
                 let mut contents = Vec::new();
                 for &operand in operands.iter() {
-                    let own = attributes.extract_if(.., |attribute| self.has_place_for(operand, *attribute)).collect();
-                    let part = self.consume(operand, own);
+                    let part = self.consume(operand, self.take_for(operand, &mut attributes));
                     whole.distance += part.distance;
                     whole.complaints.extend(part.complaints);
                     contents.push(part.content);
                 }
                 Nearest { content: self.grammar.join(*joint, contents, facts.spot), ..whole }
             }
-            Pattern::OneOrMore(body) => self.repeated(
-                *body,
-                attributes.extract_if(.., |attribute| self.has_place_for(*body, *attribute)).collect(),
-            ),
-            Pattern::Attribute(own) => {
-                let suits = |&attribute: &usize| self.given[attribute].contains(&(*own, true));
-                let taken = attributes
-                    .iter()
-                    .position(suits)
-                    .or_else(|| attributes.iter().position(|&attribute| self.has_place_for(pattern, attribute)));
-                let (distance, complaint) = match taken.map(|at| attributes.remove(at)) {
-                    Some(attribute) if !suits(&attribute) => {
-                        (WRONG_VALUE, Some(Complaint::WrongValue(attribute, vec![*own])))
-                    }
-                    None if !self.is_lenient => (ABSENT, Some(Complaint::Missing(vec![*own]))),
-                    _ => (0, None),
-                };
-                Nearest { distance, content: EMPTY, complaints: complaint.into_iter().collect() }
-            }
-            _ => Nearest { distance: 0, content: pattern, complaints: Vec::new() },
+            Pattern::OneOrMore(body) => self.repeated(*body, self.take_for(*body, &mut attributes)),
+            Pattern::Attribute(own) => self.single(*own, &mut attributes),
+            _ => Nearest::valid(pattern),
         };
         nearest.distance += SURPLUS * attributes.len() as u32;
         nearest.complaints.extend(attributes.into_iter().map(Complaint::Surplus));
         nearest
+    }
+
+    /// Takes out the attributes that the pattern has a place for.
+    fn take_for(&self, pattern: PatternId, attributes: &mut Vec<usize>) -> Vec<usize> {
+        attributes.extract_if(.., |attribute| self.has_place_for(pattern, *attribute)).collect()
+    }
+
+    /// Takes out one attribute with the pattern's name, and if possible with a value that suits it.
+    fn single(&self, pattern: NamedId, attributes: &mut Vec<usize>) -> Nearest {
+        let position = |suits_value| {
+            let wanted = Candidate { pattern, suits_value };
+            attributes.iter().position(|&attribute| self.given[attribute].contains(&wanted))
+        };
+        if let Some(at) = position(true) {
+            attributes.remove(at);
+            Nearest::valid(EMPTY)
+        } else if let Some(at) = position(false) {
+            Nearest::faulty(WRONG_VALUE, Complaint::WrongValue(attributes.remove(at), vec![pattern]))
+        } else if self.is_lenient {
+            Nearest::valid(EMPTY)
+        } else {
+            Nearest::faulty(ABSENT, Complaint::Missing(vec![pattern]))
+        }
     }
 
     fn best_of(&self, operands: &[PatternId], attributes: &[usize]) -> Nearest {
@@ -109,11 +129,9 @@ impl Consumer<'_> {
         // Where the other way is to have none, an attribute is taken for wrong rather than for one too many.
         let is_optional = attributes.len() == 1;
         let rank = |one: &Nearest| {
-            if is_optional && matches!(one.complaints[..], [Complaint::WrongValue(..)]) {
-                (SURPLUS, 0)
-            } else {
-                (one.distance, 1)
-            }
+            let is_favoured = is_optional && matches!(one.complaints[..], [Complaint::WrongValue(..)]);
+            let distance = if is_favoured { SURPLUS } else { one.distance };
+            (distance, !is_favoured)
         };
         let least = all.iter().map(rank).min();
         all.retain(|one| Some(rank(one)) == least);
@@ -140,14 +158,16 @@ impl Consumer<'_> {
             return Nearest { content: grammar.one_or_more(once.content, spot), ..once };
         }
         let inside = grammar.named_in(body, holds::ATTRIBUTE);
-        let complaints = attributes.into_iter().filter_map(|attribute| {
-            let candidates = self.given[attribute].iter().filter(|candidate| inside.contains(&candidate.0));
-            (!candidates.clone().any(|candidate| candidate.1))
-                .then(|| Complaint::WrongValue(attribute, candidates.map(|candidate| candidate.0).collect()))
-        });
-        let complaints: Vec<_> = complaints.collect();
-        let content =
-            grammar.choice(vec![grammar.one_or_more(grammar.without(body, holds::ATTRIBUTE, EMPTY), spot), EMPTY]);
+        let mut complaints = Vec::new();
+        for attribute in attributes {
+            let candidates = self.given[attribute].iter().filter(|candidate| inside.contains(&candidate.pattern));
+            if !candidates.clone().any(|candidate| candidate.suits_value) {
+                let patterns = candidates.map(|candidate| candidate.pattern);
+                complaints.push(Complaint::WrongValue(attribute, patterns.collect()));
+            }
+        }
+        let rest = grammar.without(body, holds::ATTRIBUTE, EMPTY);
+        let content = grammar.choice(vec![grammar.one_or_more(rest, spot), EMPTY]);
         Nearest { distance: WRONG_VALUE * complaints.len() as u32, content, complaints }
     }
 }

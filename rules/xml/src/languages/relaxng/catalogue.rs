@@ -1,5 +1,6 @@
 //! Elements and types in the common model, made as documents need them.
 
+use super::content::Children;
 use super::datatype::IdType;
 use super::names::NameClass;
 use super::patterns::{Datum, EMPTY, Grammar, NOT_ALLOWED, NamedId, PatternId, holds};
@@ -53,11 +54,27 @@ pub struct AttributeIndex {
     pub open: Vec<NamedId>,
 }
 
+impl AttributeIndex {
+    /// The patterns that have this name, by listing it or through a wildcard.
+    pub fn matching(&self, grammar: &Grammar, name: &str) -> impl Iterator<Item = NamedId> + Clone {
+        let wild = self.open.iter().filter(move |&&open| grammar.attribute(open).class.contains(name));
+        self.named.get(name).into_iter().flatten().chain(wild).copied()
+    }
+}
+
+/// Definitions of one name that some content does not tell apart.
+#[derive(Clone, Copy, Debug)]
+pub struct Rival {
+    /// Their class in the rule over definitions.
+    pub class: Class,
+    pub element: ElementId,
+}
+
 /// Which definitions each child of some content can have.
 #[derive(Debug)]
 pub struct Rivalry {
     /// For each representative name: its definitions, in groups that the content tells apart.
-    pub options: HashMap<Name, Vec<(Class, ElementId)>>,
+    pub options: HashMap<Name, Vec<Rival>>,
     /// The content over definitions, if any name has several such groups.
     pub rule: Option<Rule>,
     /// The common model cannot bind every child rightly.
@@ -107,7 +124,7 @@ impl Catalogue {
     pub fn by_name(&self) -> Ordered<Name, ElementId> {
         let mut definitions = Ordered::<&Name, Vec<NamedId>>::default();
         for &element in &self.grammar.reachable {
-            for name in self.grammar.elements[element as usize].class.names() {
+            for name in self.grammar.element(element).class.names() {
                 definitions.entry(name).or_default().push(element);
             }
         }
@@ -129,7 +146,8 @@ impl Catalogue {
         if let Some(&known) = self.numbers().elements.get(&key) {
             return known;
         }
-        let all = || key.1.iter().map(|&definition| &self.grammar.elements[definition as usize]);
+        let (_, definitions) = &key;
+        let all = || definitions.iter().map(|&definition| self.grammar.element(definition));
         let pattern = self.grammar.choice(all().map(|definition| definition.content).collect());
         let element = Element {
             name: name.clone(),
@@ -161,11 +179,13 @@ impl Catalogue {
         let make = || {
             let mut index = AttributeIndex::default();
             for number in self.grammar.named_in(pattern, holds::ATTRIBUTE) {
-                let class = &self.grammar.attributes[number as usize].class;
+                let class = &self.grammar.attribute(number).class;
                 for name in class.names() {
                     index.named.entry(name.clone()).or_default().push(number);
                 }
-                index.open.extend(class.is_open().then_some(number));
+                if class.is_open() {
+                    index.open.push(number);
+                }
             }
             Arc::new(index)
         };
@@ -174,57 +194,57 @@ impl Catalogue {
 
     /// `may_identify` is for an attribute's value.
     pub fn values(&self, pattern: PatternId, may_identify: bool) -> Arc<Values> {
+        let role = self.role(pattern, may_identify);
+        let make = || Arc::new(Values { grammar: self.grammar.clone(), pattern, role });
+        self.numbers().values.entry((pattern, role)).or_insert_with(make).clone()
+    }
+
+    fn role(&self, pattern: PatternId, may_identify: bool) -> Role {
         let grammar = &self.grammar;
         let checks_ids = || may_identify && *self.checks_ids.get_or_init(|| ids::are_checkable(grammar));
-        let role = match (ids::id_type(grammar, pattern), &grammar[pattern].pattern) {
-            (IdType::Id, _) if checks_ids() => Role::Id,
-            (IdType::Reference | IdType::References, _) if checks_ids() => Role::IdRefs,
-            (_, &super::patterns::Pattern::Datum(datum)) => match &grammar.data[datum as usize] {
-                Datum::Data(simple, _) if simple.role() == Role::Entities => Role::Entities,
+        match ids::id_type(grammar, pattern) {
+            IdType::Id if checks_ids() => Role::Id,
+            IdType::Reference | IdType::References if checks_ids() => Role::IdRefs,
+            _ => match grammar.datum(pattern) {
+                Some(Datum::Data(simple, _)) if simple.role() == Role::Entities => Role::Entities,
                 _ => Role::Plain,
             },
-            _ => Role::Plain,
-        };
-        self.numbers()
-            .values
-            .entry((pattern, role))
-            .or_insert_with(|| Arc::new(Values { grammar: grammar.clone(), pattern, role }))
-            .clone()
+        }
     }
 
     /// Its attributes are all that any way through the pattern allows. The typer checks which go together.
     fn make(&self, recipe: &Recipe) -> Type {
-        let grammar = &*self.grammar;
         let index = self.attribute_index(recipe.pattern);
-        let attribute = |(name, own): (&Name, &Vec<NamedId>)| {
-            let wild = index.open.iter().filter(|&&open| grammar.attributes[open as usize].class.contains(name));
-            let all = own.iter().chain(wild).map(|&number| &grammar.attributes[number as usize]);
-            let has_only_this_name = |number: NamedId| {
-                own.contains(&number) && matches!(grammar.attributes[number as usize].class, NameClass::Name(_))
-            };
-            let mut values: Vec<_> = all.clone().map(|attribute| attribute.content).collect();
-            // Several declarations of one ID are one ID.
-            values.dedup_by(|a, b| {
-                ids::id_type(grammar, *a) != IdType::None
-                    && ids::id_type(grammar, *a) == ids::id_type(grammar, *b)
-                    && grammar.is_same_datatype(*a, *b)
-            });
-            Attribute {
-                name: name.clone(),
-                value: self.values(grammar.choice(values), true),
-                is_required: recipe.needed.iter().any(|needed| own.contains(needed))
-                    || attributes::is_required(grammar, recipe.pattern, &has_only_this_name),
-                preset: Preset::None,
-                documentation: all.into_iter().find_map(|attribute| attribute.documentation.clone()),
-                is_declared_outside: false,
-            }
-        };
-        let wildcards = index.open.iter().map(|&open| grammar.attributes[open as usize].class.wildcard(Process::Skip));
+        let wildcards = index.open.iter().map(|&open| self.grammar.attribute(open).class.wildcard(Process::Skip));
         Type {
             content: self.content(recipe),
-            attributes: index.named.iter().map(attribute).collect(),
+            attributes: index.named.keys().map(|name| self.attribute(name, &index, recipe)).collect(),
             any_attribute: wildcards.reduce(|a, b| a.combine(&b, |a, b| a || b)),
             ..Type::default()
+        }
+    }
+
+    fn attribute(&self, name: &Name, index: &AttributeIndex, recipe: &Recipe) -> Attribute {
+        let grammar = &*self.grammar;
+        let listing = &index.named[name];
+        let mut all = index.matching(grammar, name).map(|number| grammar.attribute(number));
+        let mut values: Vec<_> = all.clone().map(|attribute| attribute.content).collect();
+        // Several declarations of one ID are one ID.
+        values.dedup_by(|&mut a, &mut b| {
+            let id_type = ids::id_type(grammar, a);
+            id_type != IdType::None && id_type == ids::id_type(grammar, b) && grammar.is_same_datatype(a, b)
+        });
+        let has_only_this_name = |number: NamedId| {
+            listing.contains(&number) && matches!(grammar.attribute(number).class, NameClass::Name(_))
+        };
+        let is_needed_here = recipe.needed.iter().any(|needed| listing.contains(needed));
+        Attribute {
+            name: name.clone(),
+            value: self.values(grammar.choice(values), true),
+            is_required: is_needed_here || attributes::is_required(grammar, recipe.pattern, &has_only_this_name),
+            preset: Preset::None,
+            documentation: all.find_map(|attribute| attribute.documentation.clone()),
+            is_declared_outside: false,
         }
     }
 
@@ -241,36 +261,39 @@ impl Catalogue {
         if pattern == EMPTY {
             return Content::Empty;
         }
-        let (elements, names) = content::children(&self.grammar, pattern);
-        let mut model = Model::new(content::over_names(&self.grammar, pattern, &names));
-        for (name, definitions) in
-            self.definitions_by_name(&elements, &names).filter(|(name, _)| !is_namespace_symbol(name))
-        {
-            model.named.insert(name.clone(), model.particles.len());
-            model.particles.push(Particle::Element(self.union(name, definitions)));
+        let children = content::children(&self.grammar, pattern);
+        let mut model = Model::new(content::over_names(&self.grammar, pattern, &children.names));
+        for (name, definitions) in self.definitions_by_name(&children) {
+            if !is_namespace_symbol(name) {
+                model.named.insert(name.clone(), model.particles.len());
+                model.particles.push(Particle::Element(self.union(name, definitions)));
+            }
         }
-        let classes = elements.iter().map(|&element| &self.grammar.elements[element as usize].class);
-        model.particles.extend(
-            classes.filter(|class| class.is_open()).map(|class| Particle::Wildcard(class.wildcard(Process::Lax))),
-        );
+        for &element in &children.elements {
+            let class = &self.grammar.element(element).class;
+            if class.is_open() {
+                model.particles.push(Particle::Wildcard(class.wildcard(Process::Lax)));
+            }
+        }
         Content::Children(Box::new(model))
     }
 
     /// Only the names that have any.
-    fn definitions_by_name<'n>(
-        &self,
-        elements: &[NamedId],
-        names: &'n content::Names,
-    ) -> impl Iterator<Item = (&'n Name, Vec<NamedId>)> {
+    fn definitions_by_name<'c>(&self, children: &'c Children) -> impl Iterator<Item = (&'c Name, Vec<NamedId>)> {
+        let Children { elements, names } = children;
         let mut all = vec![Vec::new(); names.len()];
         for &element in elements {
-            match &self.grammar.elements[element as usize].class {
-                NameClass::Name(name) => names.get_index_of(name).into_iter().for_each(|at| all[at].push(element)),
-                class => names
-                    .iter()
-                    .zip(&mut all)
-                    .filter(|(name, _)| class.contains(name))
-                    .for_each(|(_, own)| own.push(element)),
+            let class = &self.grammar.element(element).class;
+            if let NameClass::Name(name) = class
+                && let Some(at) = names.get_index_of(name)
+            {
+                all[at].push(element);
+                continue;
+            }
+            for (name, definitions) in names.iter().zip(&mut all) {
+                if class.contains(name) {
+                    definitions.push(element);
+                }
             }
         }
         names.iter().zip(all).filter(|(_, definitions)| !definitions.is_empty())
@@ -278,30 +301,31 @@ impl Catalogue {
 
     pub fn rivalry(&self, ty: TypeId) -> &Rivalry {
         let entry = &self.entries[ty];
-        entry.rivalry.get_or_init(|| {
-            let pattern = if entry.recipe.is_value { EMPTY } else { self.element_content(&entry.recipe) };
-            let (elements, names) = content::children(&self.grammar, pattern);
-            let by_name: Vec<_> = self.definitions_by_name(&elements, &names).collect();
-            let has_namesakes = by_name.iter().any(|(_, definitions)| definitions.len() > 1);
-            let rule = has_namesakes.then(|| Model::compile(content::over_definitions(&self.grammar, pattern)));
-            let class_of = |definition: NamedId| {
-                rule.as_ref().map_or(0, |rule| rule.letter(rule.alphabet().symbol_of(&definition.to_string())).class)
-            };
-            let mut options: HashMap<_, _> = names.iter().map(|name| (name.clone(), Vec::new())).collect();
-            for (name, definitions) in by_name {
-                let mut groups = Ordered::<Class, Vec<NamedId>>::default();
-                definitions
-                    .into_iter()
-                    .for_each(|definition| groups.entry(class_of(definition)).or_default().push(definition));
-                options.insert(
-                    name.clone(),
-                    groups.into_iter().map(|(class, group)| (class, self.union(name, group))).collect(),
-                );
+        entry.rivalry.get_or_init(|| self.make_rivalry(&entry.recipe))
+    }
+
+    fn make_rivalry(&self, recipe: &Recipe) -> Rivalry {
+        let pattern = if recipe.is_value { EMPTY } else { self.element_content(recipe) };
+        let children = content::children(&self.grammar, pattern);
+        let by_name: Vec<_> = self.definitions_by_name(&children).collect();
+        let has_namesakes = by_name.iter().any(|(_, definitions)| definitions.len() > 1);
+        let rule = has_namesakes.then(|| Model::compile(content::over_definitions(&self.grammar, pattern)));
+        let class_of = |definition: NamedId| {
+            rule.as_ref().map_or(0, |rule| rule.letter(rule.alphabet().symbol_of(&definition.to_string())).class)
+        };
+        let mut options: HashMap<_, _> = children.names.iter().map(|name| (name.clone(), Vec::new())).collect();
+        for (name, definitions) in by_name {
+            let mut groups = Ordered::<Class, Vec<NamedId>>::default();
+            for definition in definitions {
+                groups.entry(class_of(definition)).or_default().push(definition);
             }
-            let rule = rule.filter(|_| options.values().any(|groups| groups.len() > 1));
-            let is_needed = rule.is_some() || names.iter().any(|name| is_namespace_symbol(name));
-            Rivalry { options, rule, is_needed }
-        })
+            let rivals = groups.into_iter().map(|(class, group)| Rival { class, element: self.union(name, group) });
+            options.insert(name.clone(), rivals.collect());
+        }
+        let has_rivals = options.values().any(|rivals| rivals.len() > 1);
+        let rule = rule.filter(|_| has_rivals);
+        let is_needed = rule.is_some() || children.names.iter().any(|name| is_namespace_symbol(name));
+        Rivalry { options, rule, is_needed }
     }
 }
 

@@ -1,7 +1,7 @@
 //! The compact syntax.
 
-use super::ast::{self, Joint, Named, NodeId, Notation, START, ScopeId, Spot, Syntax};
-use super::datatype::{self, Literal};
+use super::ast::{self, Joint, Named, Node, NodeId, Notation, START, ScopeId, Spot, Syntax};
+use super::datatype::{self, Literal, Parameter};
 use super::lexer::{Lexer, Token};
 use super::load::{Component, File, Link, Loader, Outcome, Top};
 use super::names::{NameClass, XMLNS};
@@ -13,11 +13,16 @@ use lacuna_rules::text::source::Span;
 use lacuna_rules::text::wording::quote;
 use std::sync::Arc;
 
+struct Lexeme {
+    token: Token,
+    span: Span,
+}
+
 struct Parser<'p, 'l> {
     loader: &'p mut Loader<'l>,
     file: &'p File,
     /// The last is `End`.
-    tokens: Vec<(Token, Span)>,
+    tokens: Vec<Lexeme>,
     at: usize,
     /// The empty prefix has the default.
     namespaces: HashMap<String, String>,
@@ -25,12 +30,22 @@ struct Parser<'p, 'l> {
     scope: Option<ScopeId>,
 }
 
-pub fn parse(loader: &mut Loader, file: &File) -> Outcome<Top> {
+fn tokenize(loader: &Loader, file: &File) -> Outcome<Vec<Lexeme>> {
     let mut lexer = Lexer::new(file.source.text());
     let mut tokens = Vec::new();
-    while !matches!(tokens.last(), Some((Token::End, _))) {
-        tokens.push(lexer.token().map_err(|(span, message)| loader.ast.error(Spot::new(file.number, span), message))?);
+    loop {
+        let (token, span) =
+            lexer.token().map_err(|(span, message)| loader.ast.error(Spot::new(file.number, span), message))?;
+        let is_last = token == Token::End;
+        tokens.push(Lexeme { token, span });
+        if is_last {
+            return Ok(tokens);
+        }
     }
+}
+
+pub fn parse(loader: &mut Loader, file: &File) -> Outcome<Top> {
+    let tokens = tokenize(loader, file)?;
     let namespaces = HashMap::from_iter([(String::new(), file.namespace.clone()), ("xml".into(), XML.into())]);
     let libraries = HashMap::from_iter([("xsd".into(), datatype::XSD.into())]);
     let mut parser = Parser { loader, file, tokens, at: 0, namespaces, libraries, scope: file.scope };
@@ -41,26 +56,30 @@ pub fn parse(loader: &mut Loader, file: &File) -> Outcome<Top> {
 
 impl Parser<'_, '_> {
     fn peek(&self) -> &Token {
-        &self.tokens[self.at].0
+        &self.tokens[self.at].token
     }
 
     fn after_next(&self) -> &Token {
-        self.tokens.get(self.at + 1).map_or(&Token::End, |token| &token.0)
+        self.tokens.get(self.at + 1).map_or(&Token::End, |next| &next.token)
     }
 
     fn spot(&self) -> Spot {
-        Spot::new(self.file.number, self.tokens[self.at].1.clone())
+        Spot::new(self.file.number, self.tokens[self.at].span.clone())
     }
 
     fn advance(&mut self) -> Token {
         let token = self.peek().clone();
-        self.at += usize::from(token != Token::End);
+        if token != Token::End {
+            self.at += 1;
+        }
         token
     }
 
     fn eat(&mut self, token: &Token) -> bool {
         let is_there = self.peek() == token;
-        self.at += usize::from(is_there);
+        if is_there {
+            self.at += 1;
+        }
         is_there
     }
 
@@ -73,11 +92,9 @@ impl Parser<'_, '_> {
     }
 
     fn expected(&self, what: &str) -> Problem {
-        let found = &self.file.source.text()[self.spot().span()];
-        self.error(
-            self.spot(),
-            format!("expected {what}, found {}", if found.is_empty() { "the end".into() } else { quote(found) }),
-        )
+        let written = &self.file.source.text()[self.spot().span()];
+        let found = if written.is_empty() { "the end".into() } else { quote(written) };
+        self.error(self.spot(), format!("expected {what}, found {found}"))
     }
 
     fn expect(&mut self, sign: &'static str) -> Outcome<()> {
@@ -122,7 +139,10 @@ impl Parser<'_, '_> {
             if kind == "default" && !self.eat(&Token::Keyword("namespace")) {
                 return Err(self.expected("`namespace`"));
             }
-            let prefixes: Vec<_> = self.word().into_iter().chain((kind == "default").then(String::new)).collect();
+            let mut prefixes = Vec::from_iter(self.word());
+            if kind == "default" {
+                prefixes.push(String::new());
+            }
             if prefixes.is_empty() {
                 return Err(self.expected("a prefix"));
             }
@@ -134,20 +154,15 @@ impl Parser<'_, '_> {
                 self.literal()?
             };
             for prefix in prefixes {
-                let is_reserved = match &*prefix {
-                    "xsd" if is_library => address != datatype::XSD,
-                    _ if is_library => !datatype::is_library(&address),
-                    "xmlns" => true,
-                    _ => (prefix == "xml") != (address == XML),
-                };
-                if is_reserved {
-                    return Err(
-                        self.error(spot, format!("the prefix {} cannot stand for {}", quote(&prefix), quote(&address)))
-                    );
-                } else if !declared.insert((is_library, prefix.clone())) {
+                if !may_stand_for(&prefix, &address, is_library) {
+                    let message = format!("the prefix {} cannot stand for {}", quote(&prefix), quote(&address));
+                    return Err(self.error(spot, message));
+                }
+                if !declared.insert((is_library, prefix.clone())) {
                     return Err(self.error(spot, "this is declared twice"));
                 }
-                if is_library { &mut self.libraries } else { &mut self.namespaces }.insert(prefix, address.clone());
+                let meanings = if is_library { &mut self.libraries } else { &mut self.namespaces };
+                meanings.insert(prefix, address.clone());
             }
         }
         Ok(())
@@ -163,23 +178,24 @@ impl Parser<'_, '_> {
         self.at = start;
         if self.file.is_included && is_grammar {
             return self.components(true).map(Top::Components);
-        } else if is_grammar {
+        }
+        if is_grammar {
             return self.grammar(self.spot()).map(Top::Pattern);
-        } else if self.file.is_included {
+        }
+        if self.file.is_included {
             self.annotations()?;
             if self.eat(&Token::Keyword("grammar")) {
                 return self.braced(|parser| parser.components(true)).map(Top::Components);
             }
         }
         let node = self.pattern()?;
+        let Node { syntax, spot } = &self.loader.ast.nodes[node];
         // In the XML syntax that would be a second root.
-        let is_followed = self.tokens[self.at - 1].0 == Token::Sign("]")
-            && !matches!(self.loader.ast.nodes[node].0, Syntax::Join(..));
-        if is_followed {
-            Err(self.error(self.loader.ast.nodes[node].1, "no annotation can follow the whole schema"))
-        } else {
-            Ok(Top::Pattern(node))
+        let ends_in_annotation = self.tokens[self.at - 1].token == Token::Sign("]");
+        if ends_in_annotation && !matches!(syntax, Syntax::Join(..)) {
+            return Err(self.error(*spot, "no annotation can follow the whole schema"));
         }
+        Ok(Top::Pattern(node))
     }
 
     fn braced<T>(&mut self, inside: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
@@ -188,6 +204,15 @@ impl Parser<'_, '_> {
         let value = inside(self)?;
         self.expect("}")?;
         self.loader.leave();
+        Ok(value)
+    }
+
+    /// What follows the `(` at `opening`.
+    fn bracketed<T>(&mut self, opening: Spot, inside: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        self.loader.enter(opening)?;
+        let value = inside(self)?;
+        self.loader.leave();
+        self.expect(")")?;
         Ok(value)
     }
 
@@ -221,9 +246,8 @@ impl Parser<'_, '_> {
                     let has_overrides = *self.peek() == Token::Sign("{");
                     let overrides =
                         if has_overrides { self.braced(|parser| parser.components(false))? } else { Vec::new() };
-                    components.extend(
-                        self.loader.include(&link(self.file, &address, &namespace, self.scope, spot), overrides)?,
-                    );
+                    let link = link(self.file, &address, &namespace, self.scope, spot);
+                    components.extend(self.loader.include(&link, overrides)?);
                 }
                 _ => return Err(self.expected("a definition")),
             }
@@ -284,20 +308,11 @@ impl Parser<'_, '_> {
         let is_datatype = |token: &Token| matches!(token, Token::Prefixed(..) | Token::Keyword("string" | "token"));
         let documentation = self.annotations()?;
         let may_except = is_first && is_datatype(self.peek());
-        let mut node = self.primary()?;
+        let node = self.primary()?;
         self.loader.ast.document(node, documentation);
-        if may_except && matches!(self.loader.ast.nodes[node].0, Syntax::Data(..)) && self.eat_sign("-") {
-            self.annotations()?;
-            let excepted = self.primary()?;
-            if let Syntax::Data(_, except) = &mut self.loader.ast.nodes[node].0 {
-                *except = Some(excepted);
-            }
-            self.following_annotations()?;
-            return if self.joint().is_some() {
-                Err(self.error(self.spot(), "a datatype with `-` needs brackets here"))
-            } else {
-                Ok(node)
-            };
+        if may_except && matches!(self.loader.ast.nodes[node].syntax, Syntax::Data(..)) && self.eat_sign("-") {
+            self.exceptions_to(node)?;
+            return Ok(node);
         }
         self.following_annotations()?;
         let repeated = match self.peek() {
@@ -307,9 +322,23 @@ impl Parser<'_, '_> {
             _ => return Ok(node),
         };
         let spot = self.spot();
-        node = self.loader.ast.add(repeated, spot);
         self.at += 1;
-        self.following_annotations().map(|()| node)
+        self.following_annotations()?;
+        Ok(self.loader.ast.add(repeated, spot))
+    }
+
+    /// What follows the `-` after a datatype.
+    fn exceptions_to(&mut self, data: NodeId) -> Outcome<()> {
+        self.annotations()?;
+        let excepted = self.primary()?;
+        if let Syntax::Data(_, except) = &mut self.loader.ast.nodes[data].syntax {
+            *except = Some(excepted);
+        }
+        self.following_annotations()?;
+        if self.joint().is_some() {
+            return Err(self.error(self.spot(), "a datatype with `-` needs brackets here"));
+        }
+        Ok(())
     }
 
     fn primary(&mut self) -> Outcome<NodeId> {
@@ -337,24 +366,17 @@ impl Parser<'_, '_> {
             Token::Name(name) => return self.loader.reference(self.scope, &name, false, spot),
             Token::Keyword(name @ ("string" | "token")) => self.typed("", name, spot)?,
             Token::Prefixed(prefix, name) => {
-                let library = self.libraries.get(&prefix).cloned();
-                self.typed(
-                    &library.ok_or_else(|| {
-                        self.error(spot, format!("the datatype prefix {} is not declared", quote(&prefix)))
-                    })?,
-                    &name,
-                    spot,
-                )?
+                let Some(library) = self.libraries.get(&prefix).cloned() else {
+                    return Err(self.error(spot, format!("the datatype prefix {} is not declared", quote(&prefix))));
+                };
+                self.typed(&library, &name, spot)?
             }
             Token::Literal(_) => {
                 self.at = start;
                 self.typed("", "token", spot)?
             }
             Token::Sign("(") => {
-                self.loader.enter(spot)?;
-                let node = self.pattern()?;
-                self.loader.leave();
-                return self.expect(")").map(|()| node);
+                return self.bracketed(spot, Self::pattern);
             }
             _ => {
                 self.at = start;
@@ -377,9 +399,9 @@ impl Parser<'_, '_> {
             while !self.eat_sign("}") {
                 self.annotations()?;
                 spots.push(self.spot());
-                let kind = self.word().ok_or_else(|| self.expected("a parameter"))?;
+                let name = self.word().ok_or_else(|| self.expected("a parameter"))?;
                 self.expect("=")?;
-                parameters.push((kind, self.literal()?));
+                parameters.push(Parameter { name, value: self.literal()? });
             }
         }
         Ok(Syntax::Data(self.loader.datatype(library, name, parameters, &spots, spot)?, None))
@@ -401,7 +423,8 @@ impl Parser<'_, '_> {
         let mut all = vec![first];
         self.following_annotations()?;
         while !is_bare_exception && self.eat_sign("|") {
-            all.push(self.simple_name_class(is_element, false)?.0);
+            let (next, _) = self.simple_name_class(is_element, false)?;
+            all.push(next);
             self.following_annotations()?;
         }
         Ok(if all.len() == 1 { all.remove(0) } else { NameClass::Choice(all) })
@@ -413,17 +436,16 @@ impl Parser<'_, '_> {
         let start = self.at;
         let spot = self.spot();
         if let Some(local) = self.word() {
-            return Ok((NameClass::name(if is_element { &self.namespaces[""] } else { "" }, &local), false));
+            let namespace = if is_element { &self.namespaces[""] } else { "" };
+            return Ok((NameClass::name(namespace, &local), false));
         }
         let namespace = match self.advance() {
             Token::Prefixed(prefix, local) => {
                 return Ok((NameClass::name(&self.namespace(&prefix, spot)?, &local), false));
             }
             Token::Sign("(") => {
-                self.loader.enter(spot)?;
-                let class = self.name_class(is_element)?;
-                self.loader.leave();
-                return self.expect(")").map(|()| (class, false));
+                let class = self.bracketed(spot, |parser| parser.name_class(is_element))?;
+                return Ok((class, false));
             }
             Token::Sign("*") => None,
             Token::AnyIn(prefix) => Some(self.namespace(&prefix, spot)?),
@@ -434,10 +456,8 @@ impl Parser<'_, '_> {
         };
         let has_exceptions = may_except && self.eat_sign("-");
         let except = if has_exceptions { Some(self.simple_name_class(is_element, false)?.0) } else { None };
-        Ok((
-            NameClass::open(namespace.as_deref(), except).map_err(|message| self.error(spot, message))?,
-            has_exceptions,
-        ))
+        let class = NameClass::open(namespace.as_deref(), except).map_err(|message| self.error(spot, message))?;
+        Ok((class, has_exceptions))
     }
 
     /// Checks the annotations before something, and returns its documentation.
@@ -485,11 +505,13 @@ impl Parser<'_, '_> {
         let mut seen = HashSet::default();
         while *self.after_next() == Token::Sign("=") && *self.peek() != Token::Sign("]") {
             let spot = self.spot();
-            let name = self.annotation_name()?;
-            let is_declaration = name.0 == XMLNS || (name.0.is_empty() && name.1 == "xmlns");
-            if is_declaration || (must_be_foreign && matches!(&*name.0, "" | STRUCTURE)) {
+            let (namespace, local) = self.annotation_name()?;
+            let is_declaration = namespace == XMLNS || (namespace.is_empty() && local == "xmlns");
+            let is_foreign = !matches!(&*namespace, "" | STRUCTURE);
+            if is_declaration || (must_be_foreign && !is_foreign) {
                 return Err(self.error(spot, "this attribute needs a namespace of its own"));
-            } else if !seen.insert(name) {
+            }
+            if !seen.insert((namespace, local)) {
                 return Err(self.error(spot, "this attribute is given twice"));
             }
             self.at += 1;
@@ -503,7 +525,8 @@ impl Parser<'_, '_> {
         let (namespace, _) = self.annotation_name()?;
         if must_be_foreign && namespace == STRUCTURE {
             return Err(self.error(spot, "an annotation cannot be in RELAX NG's own namespace"));
-        } else if ast::is_schematron(&namespace) {
+        }
+        if ast::is_schematron(&namespace) {
             self.loader.ast.schematron.get_or_insert(spot);
         }
         self.loader.enter(spot)?;
@@ -511,13 +534,23 @@ impl Parser<'_, '_> {
         self.annotation_attributes(false)?;
         while !self.eat_sign("]") {
             if let Token::Literal(_) = self.peek() {
-                self.literal().map(drop)
+                self.literal()?;
             } else {
-                self.annotation_element(false)
-            }?;
+                self.annotation_element(false)?;
+            }
         }
         self.loader.leave();
         Ok(())
+    }
+}
+
+fn may_stand_for(prefix: &str, address: &str, is_library: bool) -> bool {
+    match prefix {
+        "xsd" if is_library => address == datatype::XSD,
+        _ if is_library => datatype::is_library(address),
+        "xmlns" => false,
+        "xml" => address == XML,
+        _ => address != XML,
     }
 }
 

@@ -8,17 +8,26 @@ use lacuna_rules::expr::{Count, Expr, Name, TEXT};
 
 pub type Names = IndexSet<Name, foldhash::fast::RandomState>;
 
-/// The elements in a pattern, each once, and a name for each kind of name that they tell apart.
-pub fn children(grammar: &Grammar, pattern: PatternId) -> (Vec<NamedId>, Names) {
+/// The elements in a pattern.
+pub struct Children {
+    /// Each once.
+    pub elements: Vec<NamedId>,
+    /// One for each kind of name that they tell apart.
+    pub names: Names,
+}
+
+pub fn children(grammar: &Grammar, pattern: PatternId) -> Children {
     let elements: IndexSet<_, foldhash::fast::RandomState> =
         grammar.named_in(pattern, holds::ELEMENT).into_iter().collect();
     let mut names = Names::default();
-    elements.iter().for_each(|&element| grammar.elements[element as usize].class.add_representatives(&mut names));
-    (elements.into_iter().collect(), names)
+    for &element in &elements {
+        grammar.element(element).class.add_representatives(&mut names);
+    }
+    Children { elements: elements.into_iter().collect(), names }
 }
 
 pub fn over_names(grammar: &Grammar, pattern: PatternId, names: &Names) -> Expr {
-    expression(grammar, pattern, &|element| match &grammar.elements[element as usize].class {
+    expression(grammar, pattern, &|element| match &grammar.element(element).class {
         NameClass::Name(name) => Expr::Name(name.clone()),
         class => {
             let part = |is_inside: bool| {
@@ -80,7 +89,9 @@ fn repeated(grammar: &Grammar, body: PatternId, count: Count, element: &impl Fn(
 fn flatten(grammar: &Grammar, pattern: PatternId, is_repeated: bool, all: &mut Vec<PatternId>) {
     match &grammar[pattern].pattern {
         Pattern::Join(Joint::Choice, operands) => {
-            operands.iter().for_each(|&operand| flatten(grammar, operand, is_repeated, all))
+            for &operand in operands.iter() {
+                flatten(grammar, operand, is_repeated, all);
+            }
         }
         Pattern::OneOrMore(body) if is_repeated => flatten(grammar, *body, true, all),
         Pattern::Empty if is_repeated => {}

@@ -1,6 +1,8 @@
 //! The datatypes of `data` and `value`: the two that are built in, and XML Schema's.
 
+use super::names::is_local_name;
 use crate::languages::datatypes::{FacetFault, Pattern, Restriction, Simple, Variety};
+use crate::resolve::address::is_scheme_char;
 use crate::schema::{Role, ValueType};
 use crate::syntax::namespaces::{self, Scope};
 use crate::syntax::tree::{DOCUMENT, Tree};
@@ -11,6 +13,18 @@ use xsdkit::datatypes::Builtin;
 
 pub const XSD: &str = "http://www.w3.org/2001/XMLSchema-datatypes";
 const COMPATIBILITY: &str = "http://relaxng.org/ns/compatibility/datatypes/1.0";
+
+#[derive(PartialEq, Eq, Hash)]
+pub struct Parameter {
+    pub name: String,
+    pub value: String,
+}
+
+pub struct Fault {
+    /// The number of the parameter that is at fault, if one is.
+    pub parameter: Option<usize>,
+    pub message: String,
+}
 
 /// One value, in the form in which it is compared.
 #[derive(Debug)]
@@ -32,7 +46,7 @@ enum Comparison {
 pub fn is_library(address: &str) -> bool {
     let is_escape = |after: &str| after.bytes().take(2).filter(u8::is_ascii_hexdigit).count() == 2;
     let is_absolute = address.split_once(':').is_some_and(|(scheme, rest)| {
-        let is_scheme = scheme.chars().all(|c| c.is_ascii_alphanumeric() || "+-.".contains(c));
+        let is_scheme = scheme.chars().all(is_scheme_char);
         is_scheme && scheme.starts_with(|c: char| c.is_ascii_alphabetic()) && !rest.is_empty()
     });
     address.is_empty() || (is_absolute && !address.contains('#') && address.split('%').skip(1).all(is_escape))
@@ -50,44 +64,42 @@ fn built_in(library: &str, name: &str) -> Result<Builtin, String> {
         XSD => !matches!(name, "anyType" | "anySimpleType" | "precisionDecimal" | "dateTimeStamp"),
         _ => return Err(format!("the datatype library {} is not one that Lacuna has", quote(library))),
     };
+    let place = if library.is_empty() { "the built-in library" } else { "this library" };
     let builtin = Builtin::from_local_name(name).filter(|_| is_known);
-    builtin.ok_or_else(|| {
-        format!(
-            "there is no datatype {} in {}",
-            quote(name),
-            if library.is_empty() { "the built-in library" } else { "this library" }
-        )
-    })
+    builtin.ok_or_else(|| format!("there is no datatype {} in {place}", quote(name)))
 }
 
-/// `Err` has the number of the parameter that is at fault, if one is.
-pub fn datatype(library: &str, name: &str, parameters: &[(String, String)]) -> Result<Simple, (Option<usize>, String)> {
-    let mut simple = Simple::built_in(built_in(library, name).map_err(|message| (None, message))?);
-    for (number, (kind, written)) in parameters.iter().enumerate() {
-        // Each is a step of its own, so that a value must match every pattern.
-        let mut restriction = Restriction::of(&simple);
-        restriction.read_pattern = Pattern::with_older_names;
-        // Half of a surrogate pair is no character, so those blocks have no names.
-        if kind == "pattern" && written.contains("Surrogates}") {
-            return Err((Some(number), "there is no block of surrogates in a pattern".into()));
-        }
-        let is_parameter = library == XSD && !matches!(&**kind, "enumeration" | "whiteSpace");
-        let outcome = if is_parameter {
-            without_prefixes(|scope| restriction.add(kind, written, scope))
-        } else {
-            Err(FacetFault::Unknown)
-        };
-        outcome.map_err(|fault| {
+pub fn datatype(library: &str, name: &str, parameters: &[Parameter]) -> Result<Simple, Fault> {
+    let builtin = built_in(library, name).map_err(|message| Fault { parameter: None, message })?;
+    let mut simple = Simple::built_in(builtin);
+    // Each is a step of its own, so that a value must match every pattern.
+    for (number, parameter) in parameters.iter().enumerate() {
+        simple = restrict(&simple, library, parameter).map_err(|fault| {
+            let kind = quote(&parameter.name);
             let message = match fault {
-                FacetFault::Unknown => format!("{} has no parameter {}", quote(name), quote(kind)),
-                FacetFault::Unreadable => format!("{} is not a valid value for {}", quote(written), quote(kind)),
+                FacetFault::Unknown => format!("{} has no parameter {kind}", quote(name)),
+                FacetFault::Unreadable => format!("{} is not a valid value for {kind}", quote(&parameter.value)),
                 FacetFault::Forbidden(message) => message,
             };
-            (Some(number), message)
+            Fault { parameter: Some(number), message }
         })?;
-        simple = restriction.finish();
     }
     Ok(simple)
+}
+
+fn restrict(base: &Simple, library: &str, parameter: &Parameter) -> Result<Simple, FacetFault> {
+    let Parameter { name, value } = parameter;
+    // Half of a surrogate pair is no character, so those blocks have no names.
+    if name == "pattern" && value.contains("Surrogates}") {
+        return Err(FacetFault::Forbidden("there is no block of surrogates in a pattern".into()));
+    }
+    if library != XSD || matches!(&**name, "enumeration" | "whiteSpace") {
+        return Err(FacetFault::Unknown);
+    }
+    let mut restriction = Restriction::of(base);
+    restriction.read_pattern = Pattern::with_older_names;
+    without_prefixes(|scope| restriction.add(name, value, scope))?;
+    Ok(restriction.finish())
 }
 
 impl Literal {
@@ -104,8 +116,7 @@ impl Literal {
             Builtin::Token => Comparison::Words,
             Builtin::QName | Builtin::Notation => {
                 let (prefix, local) = written.trim().split_once(':').unwrap_or(("", written.trim()));
-                let namespace =
-                    namespace_of(prefix).filter(|_| super::names::is_local_name(local)).ok_or_else(invalid)?;
+                let namespace = namespace_of(prefix).filter(|_| is_local_name(local)).ok_or_else(invalid)?;
                 Comparison::ExpandedName(namespaces::expand(&namespace, local))
             }
             builtin => {

@@ -2,8 +2,9 @@
 
 use super::datatype::IdType;
 use super::names::NameClass;
-use super::patterns::{Datum, Grammar, NamedId, Pattern, PatternId, holds};
+use super::patterns::{Datum, Grammar, Named, NamedId, Pattern, PatternId, holds};
 use foldhash::{HashMap, HashSet};
+use lacuna_rules::expr::Name;
 
 fn own_type(datum: &Datum) -> IdType {
     match datum {
@@ -15,11 +16,7 @@ fn own_type(datum: &Datum) -> IdType {
 
 /// That of an attribute with this value.
 pub fn id_type(grammar: &Grammar, value: PatternId) -> IdType {
-    if let Pattern::Datum(datum) = grammar[value].pattern {
-        own_type(&grammar.data[datum as usize])
-    } else {
-        IdType::None
-    }
+    grammar.datum(value).map_or(IdType::None, own_type)
 }
 
 fn mentions_ids(grammar: &Grammar, pattern: PatternId) -> bool {
@@ -34,61 +31,98 @@ pub fn are_checkable(grammar: &Grammar) -> bool {
     let types: Vec<_> = grammar.attributes.iter().map(|attribute| id_type(grammar, attribute.content)).collect();
     let typed = grammar.attributes.iter().zip(&types).filter(|(_, ty)| **ty != IdType::None);
     let id_names: HashSet<_> = typed.flat_map(|(attribute, _)| attribute.class.names()).collect();
-    let is_notable: Vec<_> = grammar
-        .attributes
-        .iter()
-        .map(|attribute| {
-            let may_clash =
-                attribute.class.is_open() || attribute.class.names().iter().any(|name| id_names.contains(name));
-            may_clash || mentions_ids(grammar, attribute.content)
-        })
-        .collect();
-    let mut memo = HashMap::default();
-    let mut settled = HashMap::<(&str, &str), IdType>::default();
+    let is_notable = |attribute: &Named| {
+        let may_clash = attribute.class.is_open() || attribute.class.names().iter().any(|name| id_names.contains(name));
+        may_clash || mentions_ids(grammar, attribute.content)
+    };
+    let is_notable = grammar.attributes.iter().map(is_notable).collect();
+    let mut notable = Notable { grammar, is_notable, memo: HashMap::default() };
+    let mut settled = Settled { id_names, types: HashMap::default() };
     let mut plain = Vec::new();
-    for element in grammar.reachable.iter().map(|&element| &grammar.elements[element as usize]) {
+    for element in grammar.reachable_elements() {
         if mentions_ids(grammar, element.content) {
             return false;
         }
-        for number in notable_in(grammar, element.content, &is_notable, &mut memo) {
-            let attribute = &grammar.attributes[number as usize];
-            match (types[number as usize], &element.class, &attribute.class) {
-                (IdType::None, ..) if mentions_ids(grammar, attribute.content) => return false,
-                (IdType::None, ..) => plain.push((&element.class, &attribute.class)),
-                (ty, element, NameClass::Name(name)) if !element.is_open() => {
-                    if element.names().into_iter().any(|holder| *settled.entry((holder, name)).or_insert(ty) != ty) {
-                        return false;
-                    }
+        for number in notable.within(element.content) {
+            let attribute = grammar.attribute(number);
+            let ty = types[number as usize];
+            if ty != IdType::None {
+                let is_consistent = settled.add(&element.class, &attribute.class, ty);
+                if !is_consistent {
+                    return false;
                 }
-                _ => return false,
+            } else if mentions_ids(grammar, attribute.content) {
+                return false;
+            } else {
+                plain.push((&element.class, &attribute.class));
             }
         }
     }
-    plain.into_iter().all(|classes| match classes {
-        (NameClass::Name(element), NameClass::Name(attribute)) => !settled.contains_key(&(&**element, &**attribute)),
-        (NameClass::Name(element), attribute) => {
-            !id_names.iter().any(|name| attribute.contains(name) && settled.contains_key(&(&**element, &***name)))
-        }
-        (element, attribute) => !settled.keys().any(|names| element.contains(names.0) && attribute.contains(names.1)),
-    })
+    !plain.into_iter().any(|(element, attribute)| settled.has_any(element, attribute))
 }
 
-fn notable_in(
-    grammar: &Grammar,
-    pattern: PatternId,
-    is_notable: &[bool],
-    memo: &mut HashMap<PatternId, Vec<NamedId>>,
-) -> Vec<NamedId> {
-    match &grammar[pattern].pattern {
-        _ if !grammar.holds(pattern, holds::ATTRIBUTE) => Vec::new(),
-        Pattern::Attribute(attribute) => is_notable[*attribute as usize].then_some(*attribute).into_iter().collect(),
-        Pattern::OneOrMore(body) => notable_in(grammar, *body, is_notable, memo),
-        Pattern::Join(_, operands) => memo.get(&pattern).cloned().unwrap_or_else(|| {
-            let found: Vec<_> =
-                operands.iter().flat_map(|&operand| notable_in(grammar, operand, is_notable, memo)).collect();
-            memo.insert(pattern, found.clone());
-            found
-        }),
-        _ => Vec::new(),
+/// The attributes that are IDs or refer to them.
+struct Settled<'g> {
+    id_names: HashSet<&'g Name>,
+    /// By the names of the element and of the attribute.
+    types: HashMap<(&'g str, &'g str), IdType>,
+}
+
+impl<'g> Settled<'g> {
+    /// False if the names are not plain, or already have another type.
+    fn add(&mut self, element: &'g NameClass, attribute: &'g NameClass, ty: IdType) -> bool {
+        let NameClass::Name(attribute) = attribute else { return false };
+        if element.is_open() {
+            return false;
+        }
+        for element in element.names() {
+            let first = *self.types.entry((element, attribute)).or_insert(ty);
+            if first != ty {
+                return false;
+            }
+        }
+        true
+    }
+
+    fn has_any(&self, elements: &NameClass, attributes: &NameClass) -> bool {
+        let has = |element: &str, attribute: &str| self.types.contains_key(&(element, attribute));
+        match (elements, attributes) {
+            (NameClass::Name(element), NameClass::Name(attribute)) => has(element, attribute),
+            (NameClass::Name(element), _) => {
+                self.id_names.iter().any(|name| attributes.contains(name) && has(element, name))
+            }
+            _ => self
+                .types
+                .keys()
+                .any(|(element, attribute)| elements.contains(element) && attributes.contains(attribute)),
+        }
+    }
+}
+
+/// Finds the attributes that have to do with IDs, or could have the name of one that has.
+struct Notable<'g> {
+    grammar: &'g Grammar,
+    is_notable: Vec<bool>,
+    memo: HashMap<PatternId, Vec<NamedId>>,
+}
+
+impl Notable<'_> {
+    fn within(&mut self, pattern: PatternId) -> Vec<NamedId> {
+        if !self.grammar.holds(pattern, holds::ATTRIBUTE) {
+            return Vec::new();
+        }
+        match &self.grammar[pattern].pattern {
+            Pattern::Attribute(attribute) if self.is_notable[*attribute as usize] => vec![*attribute],
+            Pattern::OneOrMore(body) => self.within(*body),
+            Pattern::Join(_, operands) => {
+                if let Some(known) = self.memo.get(&pattern) {
+                    return known.clone();
+                }
+                let found: Vec<_> = operands.iter().flat_map(|&operand| self.within(operand)).collect();
+                self.memo.insert(pattern, found.clone());
+                found
+            }
+            _ => Vec::new(),
+        }
     }
 }

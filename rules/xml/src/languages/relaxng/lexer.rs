@@ -1,7 +1,6 @@
 //! The tokens of the compact syntax.
 
 use super::names::is_local_name;
-use crate::languages::mention::{self, Mention};
 use lacuna_rules::text::names::{is_name_char, is_name_start, is_xml_char};
 use lacuna_rules::text::source::Span;
 
@@ -75,11 +74,13 @@ impl<'t> Lexer<'t> {
         let mut character = Character { value, is_escaped: false, end: self.at + value.len_utf8() };
         if let Some(digits) = rest.strip_prefix("\\x").and_then(|rest| rest.trim_start_matches('x').strip_prefix('{')) {
             let after = digits.trim_start_matches(|c: char| c.is_ascii_hexdigit());
-            let code =
-                u32::from_str_radix(&digits[..digits.len() - after.len()], 16).ok().filter(|_| after.starts_with('}'));
+            let hex = &digits[..digits.len() - after.len()];
             let end = self.text.len() - after.len();
-            let value = code.and_then(char::from_u32).ok_or((self.at..end, "expected an escape like `\\x{E9}`"))?;
-            character = Character { value, is_escaped: true, end: end + 1 };
+            let escaped = u32::from_str_radix(hex, 16).ok().and_then(char::from_u32);
+            character = match escaped {
+                Some(value) if after.starts_with('}') => Character { value, is_escaped: true, end: end + 1 },
+                _ => return Err((self.at..end, "expected an escape like `\\x{E9}`")),
+            };
         }
         if is_xml_char(character.value) {
             Ok(Some(character))
@@ -89,10 +90,9 @@ impl<'t> Lexer<'t> {
     }
 
     fn next_if(&mut self, is_wanted: impl Fn(Character) -> bool) -> Result<Option<char>, Fault> {
-        Ok(self.peek()?.filter(|&character| is_wanted(character)).map(|character| {
-            self.at = character.end;
-            character.value
-        }))
+        let Some(character) = self.peek()?.filter(|&character| is_wanted(character)) else { return Ok(None) };
+        self.at = character.end;
+        Ok(Some(character.value))
     }
 
     fn take_while(&mut self, is_wanted: impl Fn(Character) -> bool) -> Result<String, Fault> {
@@ -180,45 +180,4 @@ impl<'t> Lexer<'t> {
         }
         Ok(Token::Literal(value))
     }
-}
-
-/// As far as the text can be read.
-fn tokens(text: &str) -> impl Iterator<Item = Token> + '_ {
-    let mut lexer = Lexer::new(text);
-    std::iter::from_fn(move || lexer.token().ok().map(|token| token.0).filter(|token| *token != Token::End))
-}
-
-pub fn default_namespace(head: &str) -> Option<String> {
-    let mut rest = tokens(head)
-        .take(500)
-        .skip_while(|token| *token != Token::Keyword("default"))
-        .skip_while(|token| *token != Token::Sign("="));
-    if let Token::Literal(namespace) = rest.nth(1)? { Some(namespace) } else { None }
-}
-
-pub fn included_files(text: &str) -> Vec<String> {
-    let mut previous = Token::End;
-    let each = tokens(text).filter_map(|token| match (std::mem::replace(&mut previous, token.clone()), token) {
-        (Token::Keyword("include" | "external"), Token::Literal(address)) => Some(address),
-        _ => None,
-    });
-    each.collect()
-}
-
-pub fn mentions(text: &str) -> Vec<Mention> {
-    let mut lexer = Lexer::new(text);
-    let mut tokens: Vec<_> = std::iter::from_fn(|| lexer.token().ok().filter(|token| token.0 != Token::End)).collect();
-    tokens.insert(0, (Token::End, 0..0));
-    tokens.push((Token::End, 0..0));
-    let each = tokens.windows(3).filter(|near| matches!(near[1].0, Token::Name(_))).map(|near| {
-        let is_own_name = matches!(near[0].0, Token::Keyword("element" | "attribute" | "namespace" | "datatypes"));
-        let is_definition =
-            matches!(near[2].0, Token::Sign("=" | "|=" | "&=")) && !matches!(near[0].0, Token::Sign("{" | "["));
-        Mention {
-            space: if is_own_name { "other" } else { mention::PLAIN },
-            span: near[1].1.clone(),
-            is_definition: is_definition && !is_own_name,
-        }
-    });
-    each.collect()
 }

@@ -1,14 +1,14 @@
 //! What the two syntaxes share: grammars, includes with their overrides, and the files that those name.
 
 use super::ast::{Ast, Define, Joint, Named, NodeId, Notation, START, Scope, ScopeId, Spot, Syntax};
-use super::datatype;
+use super::datatype::{self, Parameter};
 use crate::languages::datatypes::Simple;
 use crate::languages::has_extension;
 use crate::limits;
-use crate::resolve::{Resolver, Sought};
+use crate::resolve::{Missing, Resolver, Sought};
 use foldhash::{HashMap, HashSet};
 use lacuna_rules::expr::Name;
-use lacuna_rules::problem::{Code, Problem};
+use lacuna_rules::problem::Problem;
 use lacuna_rules::text::encoding;
 use lacuna_rules::text::source::Source;
 use lacuna_rules::text::wording::{nearest, quote};
@@ -53,7 +53,25 @@ pub struct Link<'l> {
     pub spot: Spot,
 }
 
-type Datatypes = HashMap<(String, String, Vec<(String, String)>), Arc<Simple>>;
+impl Link<'_> {
+    /// A file is in the syntax of the one that names it, unless its extension says otherwise.
+    fn notation_of(&self, path: &Path) -> Notation {
+        if has_extension(path, "rnc") {
+            Notation::Compact
+        } else if has_extension(path, "rng") {
+            Notation::Xml
+        } else {
+            self.notation
+        }
+    }
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct DatatypeKey {
+    library: String,
+    name: String,
+    parameters: Vec<Parameter>,
+}
 
 pub struct Loader<'l> {
     pub ast: Ast,
@@ -62,7 +80,7 @@ pub struct Loader<'l> {
     /// The files being read, outermost first.
     open: Vec<PathBuf>,
     depth: usize,
-    datatypes: Datatypes,
+    datatypes: HashMap<DatatypeKey, Arc<Simple>>,
     /// Reading goes on past a file that is not there, so that one `fetch` gets them all.
     missing: Vec<Problem>,
 }
@@ -79,17 +97,18 @@ pub fn load(
         parse,
         open: Vec::new(),
         depth: 0,
-        datatypes: Datatypes::default(),
+        datatypes: HashMap::default(),
         missing: Vec::new(),
     };
     let file =
         File { source: source.clone(), number: 0, notation, namespace: String::new(), scope: None, is_included: false };
     let outcome = loader.read(file).and_then(|top| loader.as_pattern(top, Spot::default()));
-    match outcome.and_then(|top| check_references(&loader.ast, top).map(|()| top)) {
-        _ if !loader.missing.is_empty() => Err(loader.missing),
-        Ok(top) => Ok((loader.ast, top)),
-        Err(problem) => Err(vec![problem]),
+    if !loader.missing.is_empty() {
+        return Err(loader.missing);
     }
+    let top = outcome.map_err(|problem| vec![problem])?;
+    check_references(&loader.ast, top).map_err(|problem| vec![problem])?;
+    Ok((loader.ast, top))
 }
 
 impl Loader<'_> {
@@ -111,7 +130,7 @@ impl Loader<'_> {
         self.depth += 1;
         if self.depth > limits::PATTERN_DEPTH {
             let message = format!("patterns are nested deeper than the limit of {}", limits::PATTERN_DEPTH);
-            return Err(Problem { code: Code::Limit, ..self.ast.error(spot, message) });
+            return Err(self.ast.past_limit(spot, message));
         }
         Ok(())
     }
@@ -120,24 +139,21 @@ impl Loader<'_> {
         self.depth -= 1;
     }
 
+    fn open_link(&self, link: &Link) -> Result<Arc<Source>, Missing> {
+        let path = self.resolver.find(&Sought { system: Some(link.address), ..Sought::default() }, link.base)?;
+        let decoder = match link.notation_of(&path) {
+            Notation::Xml => encoding::decode_xml,
+            Notation::Compact => encoding::decode,
+        };
+        self.resolver.open_file(&path, decoder)
+    }
+
     /// `None` if the file is not there.
     fn follow(&mut self, link: &Link, is_included: bool) -> Outcome<Option<Top>> {
         if link.address.contains('#') {
             return Err(self.ast.error(link.spot, "the address of a schema cannot have a fragment"));
         }
-        let notation_of = |path: &Path| match link.notation {
-            _ if has_extension(path, "rnc") => Notation::Compact,
-            _ if has_extension(path, "rng") => Notation::Xml,
-            same => same,
-        };
-        let found = self
-            .resolver
-            .find(&Sought { system: Some(link.address), ..Sought::default() }, link.base)
-            .and_then(|path| {
-                let decoder = if notation_of(&path) == Notation::Xml { encoding::decode_xml } else { encoding::decode };
-                self.resolver.open_file(&path, decoder)
-            });
-        let source = match found {
+        let source = match self.open_link(link) {
             Ok(source) => source,
             Err(missing) => {
                 let problem = missing.module_problem(&quote(link.address), link.spot.span());
@@ -147,15 +163,16 @@ impl Loader<'_> {
         };
         if self.open.iter().any(|open| open == source.path()) {
             return Err(self.ast.error(link.spot, format!("{} includes itself", quote(link.address))));
-        } else if self.ast.files.len() >= limits::SCHEMA_FILES || self.ast.nodes.len() > limits::PATTERNS {
+        }
+        if self.ast.files.len() >= limits::SCHEMA_FILES || self.ast.nodes.len() > limits::PATTERNS {
             let message = format!(
                 "the schema passes the limit of {} files or {} patterns",
                 limits::SCHEMA_FILES,
                 limits::PATTERNS
             );
-            return Err(Problem { code: Code::Limit, ..self.ast.error(link.spot, message) });
+            return Err(self.ast.past_limit(link.spot, message));
         }
-        let notation = notation_of(source.path());
+        let notation = link.notation_of(source.path());
         self.enter(link.spot)?;
         let top = self.read(File {
             source,
@@ -204,21 +221,17 @@ impl Loader<'_> {
     pub fn close_grammar(&mut self, scope: ScopeId, components: Vec<Component>, spot: Spot) -> Outcome<NodeId> {
         let mut uncombined = HashSet::default();
         for Component { name, combine, body, spot } in components {
-            let define = self.ast.scopes[scope].defines.entry(name.clone()).or_insert(Define {
-                bodies: Vec::new(),
-                combine,
-                spot,
-            });
+            let defines = &mut self.ast.scopes[scope].defines;
+            let define = defines.entry(name.clone()).or_insert(Define { bodies: Vec::new(), combine, spot });
             define.bodies.push(body);
             define.combine = define.combine.or(combine);
             if combine.is_some() && combine != define.combine {
-                return Err(self
-                    .ast
-                    .error(spot, format!("{} is combined both by choice and by interleave", mention(&name))));
-            } else if combine.is_none() && !uncombined.insert(name.clone()) {
-                return Err(self
-                    .ast
-                    .error(spot, format!("{} is given twice, with no way to combine the two", mention(&name))));
+                let message = format!("{} is combined both by choice and by interleave", mention(&name));
+                return Err(self.ast.error(spot, message));
+            }
+            if combine.is_none() && !uncombined.insert(name.clone()) {
+                let message = format!("{} is given twice, with no way to combine the two", mention(&name));
+                return Err(self.ast.error(spot, message));
             }
         }
         if !self.ast.scopes[scope].defines.contains_key(START) && self.missing.is_empty() {
@@ -246,17 +259,18 @@ impl Loader<'_> {
         &mut self,
         library: &str,
         name: &str,
-        parameters: Vec<(String, String)>,
+        parameters: Vec<Parameter>,
         spots: &[Spot],
         spot: Spot,
     ) -> Outcome<Arc<Simple>> {
-        let key = (library.to_owned(), name.to_owned(), parameters);
+        let key = DatatypeKey { library: library.into(), name: name.into(), parameters };
         if let Some(known) = self.datatypes.get(&key) {
             return Ok(known.clone());
         }
-        let simple = datatype::datatype(library, name, &key.2);
-        let simple =
-            simple.map_err(|(number, message)| self.ast.error(number.map_or(spot, |number| spots[number]), message))?;
+        let simple = datatype::datatype(library, name, &key.parameters).map_err(|fault| {
+            let spot = fault.parameter.map_or(spot, |number| spots[number]);
+            self.ast.error(spot, fault.message)
+        })?;
         Ok(self.datatypes.entry(key).or_insert(Arc::new(simple)).clone())
     }
 }
@@ -269,7 +283,7 @@ fn mention(name: &str) -> String {
 fn check_references(ast: &Ast, top: NodeId) -> Outcome<()> {
     let mut pending = vec![top];
     while let Some(node) = pending.pop() {
-        match &ast.nodes[node].0 {
+        match &ast.nodes[node].syntax {
             Syntax::Element(named) | Syntax::Attribute(named) => pending.push(named.content),
             Syntax::Join(_, operands) => pending.extend(operands.iter().rev()),
             Syntax::Optional(inner)
@@ -284,7 +298,7 @@ fn check_references(ast: &Ast, top: NodeId) -> Outcome<()> {
             Syntax::Reference(scope, name) if !ast.scopes[*scope].defines.contains_key(name) => {
                 let meant = nearest(name, ast.scopes[*scope].defines.keys().map(|known| &**known));
                 let problem =
-                    ast.error(ast.nodes[node].1, format!("there is no definition {}", quote(name))).suggest(meant);
+                    ast.error(ast.nodes[node].spot, format!("there is no definition {}", quote(name))).suggest(meant);
                 return Err(Problem { replacement: None, ..problem });
             }
             _ => {}

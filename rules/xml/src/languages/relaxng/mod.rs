@@ -12,6 +12,7 @@ mod ast;
 mod attributes;
 mod catalogue;
 mod compact;
+mod complaints;
 mod content;
 mod datatype;
 mod ids;
@@ -22,6 +23,7 @@ mod patterns;
 mod restrictions;
 mod rules;
 mod simplify;
+mod skim;
 mod typer;
 mod values;
 mod xml;
@@ -56,8 +58,8 @@ impl SchemaLanguage for RelaxNg {
 
     fn mentions(&self, text: &str) -> Vec<Mention> {
         mention::in_attributes(text, |_, _, element, attribute| {
-            (attribute == "name" && matches!(element, "define" | "ref" | "parentRef"))
-                .then_some(("define", element == "define"))
+            let names_definition = attribute == "name" && matches!(element, "define" | "ref" | "parentRef");
+            names_definition.then_some(("define", element == "define"))
         })
     }
 
@@ -80,15 +82,15 @@ impl SchemaLanguage for RelaxNgCompact {
     }
 
     fn namespace(&self, head: &str) -> Option<String> {
-        Some(lexer::default_namespace(head).unwrap_or_default())
+        Some(skim::default_namespace(head).unwrap_or_default())
     }
 
     fn parts(&self, text: &str) -> Vec<String> {
-        lexer::included_files(text)
+        skim::included_files(text)
     }
 
     fn mentions(&self, text: &str) -> Vec<Mention> {
-        lexer::mentions(text)
+        skim::mentions(text)
     }
 
     fn rules(&self, source: &Arc<Source>, resolver: &Resolver) -> Definitions {

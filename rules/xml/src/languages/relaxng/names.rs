@@ -39,14 +39,11 @@ impl NameClass {
 
     /// `Err` if the exceptions are as wide as the class.
     pub fn open(namespace: Option<&str>, except: Option<Self>) -> Result<Self, &'static str> {
-        let mut is_too_wide = false;
-        if let Some(except) = &except {
-            except.visit(&mut |class| {
-                is_too_wide |=
-                    matches!(class, Self::Open { namespace: inner, .. } if inner.is_none() || namespace.is_some());
-            });
-        }
-        if is_too_wide {
+        let is_as_wide = |class: &Self| match class {
+            Self::Open { namespace: inner, .. } => inner.is_none() || namespace.is_some(),
+            _ => false,
+        };
+        if except.as_ref().is_some_and(|except| except.has_part(is_as_wide)) {
             return Err("the exceptions to a wildcard must be narrower than the wildcard");
         }
         Ok(Self::Open { namespace: namespace.map(Name::from), except: except.map(Box::new) })
@@ -55,10 +52,21 @@ impl NameClass {
     fn visit<'c>(&'c self, visitor: &mut impl FnMut(&'c Self)) {
         visitor(self);
         match self {
-            Self::Name(_) => {}
-            Self::Open { except, .. } => except.iter().for_each(|except| except.visit(visitor)),
-            Self::Choice(all) => all.iter().for_each(|one| one.visit(visitor)),
+            Self::Name(_) | Self::Open { except: None, .. } => {}
+            Self::Open { except: Some(except), .. } => except.visit(visitor),
+            Self::Choice(all) => {
+                for one in all {
+                    one.visit(visitor);
+                }
+            }
         }
+    }
+
+    /// Whether the test holds for the class or for any inside it, its exceptions included.
+    fn has_part(&self, test: impl Fn(&Self) -> bool) -> bool {
+        let mut is_found = false;
+        self.visit(&mut |class| is_found |= test(class));
+        is_found
     }
 
     /// `name` may be one of the [representatives](Self::add_representatives) of any class.
@@ -76,13 +84,13 @@ impl NameClass {
     /// A name for each kind of name that the class tells from the others.
     pub fn add_representatives(&self, names: &mut impl Extend<Name>) {
         self.visit(&mut |class| {
-            names.extend(match class {
-                Self::Name(name) => Some(name.clone()),
-                Self::Open { namespace, .. } => {
-                    Some(namespace.as_deref().map_or(ELSEWHERE.into(), |own| namespace_symbol(own).into()))
-                }
-                Self::Choice(_) => None,
-            })
+            let representative = match class {
+                Self::Name(name) => name.clone(),
+                Self::Open { namespace: Some(namespace), .. } => namespace_symbol(namespace).into(),
+                Self::Open { namespace: None, .. } => ELSEWHERE.into(),
+                Self::Choice(_) => return,
+            };
+            names.extend([representative]);
         });
     }
 
@@ -111,15 +119,11 @@ impl NameClass {
     }
 
     pub fn mentions_declarations(&self) -> bool {
-        let mut is_found = false;
-        self.visit(&mut |class| {
-            is_found |= match class {
-                Self::Name(name) => **name == *"xmlns" || namespaces::split(name).0 == XMLNS,
-                Self::Open { namespace, .. } => namespace.as_deref() == Some(XMLNS),
-                Self::Choice(_) => false,
-            }
-        });
-        is_found
+        self.has_part(|class| match class {
+            Self::Name(name) => **name == *"xmlns" || namespaces::split(name).0 == XMLNS,
+            Self::Open { namespace, .. } => namespace.as_deref() == Some(XMLNS),
+            Self::Choice(_) => false,
+        })
     }
 
     /// The namespaces in which it has names that it does not list.

@@ -52,6 +52,8 @@ pub mod holds {
     /// An attribute with a wildcard, outside any repetition.
     pub const LONE_WILDCARD: u16 = 1 << 10;
     pub const STRING: u16 = LIST | DATA;
+    /// The leaves that match a part of a document.
+    pub const SUBSTANCE: u16 = ATTRIBUTE | ELEMENT | TEXT | STRING;
 }
 
 #[derive(Debug)]
@@ -115,6 +117,23 @@ impl Grammar {
         grammar
     }
 
+    pub fn element(&self, number: NamedId) -> &Named {
+        &self.elements[number as usize]
+    }
+
+    pub fn attribute(&self, number: NamedId) -> &Named {
+        &self.attributes[number as usize]
+    }
+
+    pub fn reachable_elements(&self) -> impl Iterator<Item = &Named> {
+        self.reachable.iter().map(|&number| self.element(number))
+    }
+
+    /// What a pattern matches, if it is a single datum.
+    pub fn datum(&self, pattern: PatternId) -> Option<&Datum> {
+        if let Pattern::Datum(number) = self[pattern].pattern { Some(&self.data[number as usize]) } else { None }
+    }
+
     pub fn holds(&self, pattern: PatternId, kinds: u16) -> bool {
         self[pattern].holds & kinds != 0
     }
@@ -126,7 +145,8 @@ impl Grammar {
     /// `inner` counts towards its size.
     pub fn leaf_around(&self, pattern: Pattern, holds: u16, inner: Option<PatternId>, spot: Spot) -> PatternId {
         let is_nullable = matches!(pattern, Pattern::Empty | Pattern::Text);
-        let (size, depth) = inner.map_or((1, 1), |inner| (self[inner].size + 1, self[inner].depth + 1));
+        let size = 1 + inner.map_or(0, |inner| self[inner].size);
+        let depth = 1 + inner.map_or(0, |inner| self[inner].depth);
         self.facts.push(Facts { pattern, holds, is_nullable, size, depth, spot }) as PatternId
     }
 
@@ -139,8 +159,7 @@ impl Grammar {
         let neutral = if joint == Joint::Choice { NOT_ALLOWED } else { EMPTY };
         operands.retain(|&operand| operand != neutral);
         if joint == Joint::Choice {
-            let mut seen = foldhash::HashSet::default();
-            if operands.len() > 2 { operands.retain(|&operand| seen.insert(operand)) } else { operands.dedup() }
+            drop_repeats(&mut operands);
         } else if operands.contains(&NOT_ALLOWED) {
             return NOT_ALLOWED;
         }
@@ -150,10 +169,14 @@ impl Grammar {
         let each = || operands.iter().map(|&operand| &self[operand]);
         let inside = each().fold(0, |all, facts| all | facts.holds);
         let grouped = if inside & holds::ATTRIBUTE != 0 { holds::GROUPED_ATTRIBUTE } else { 0 };
-        let (own, is_nullable) = match joint {
-            Joint::Choice => (0, each().any(|facts| facts.is_nullable)),
-            Joint::Group => (holds::GROUP | grouped, each().all(|facts| facts.is_nullable)),
-            Joint::Interleave => (holds::INTERLEAVE | grouped, each().all(|facts| facts.is_nullable)),
+        let own = match joint {
+            Joint::Choice => 0,
+            Joint::Group => holds::GROUP | grouped,
+            Joint::Interleave => holds::INTERLEAVE | grouped,
+        };
+        let is_nullable = match joint {
+            Joint::Choice => each().any(|facts| facts.is_nullable),
+            Joint::Group | Joint::Interleave => each().all(|facts| facts.is_nullable),
         };
         let size = each().fold(1, |sum: u32, facts| sum.saturating_add(facts.size));
         let depth = 1 + each().map(|facts| facts.depth).max().unwrap_or(0);
@@ -190,9 +213,15 @@ impl Grammar {
     /// Visits the leaves of these kinds, in order.
     pub fn leaves(&self, pattern: PatternId, kinds: u16, visit: &mut impl FnMut(&Facts)) {
         let facts = &self[pattern];
+        if facts.holds & kinds == 0 {
+            return;
+        }
         match &facts.pattern {
-            _ if facts.holds & kinds == 0 => {}
-            Pattern::Join(_, operands) => operands.iter().for_each(|&operand| self.leaves(operand, kinds, visit)),
+            Pattern::Join(_, operands) => {
+                for &operand in operands.iter() {
+                    self.leaves(operand, kinds, visit);
+                }
+            }
             Pattern::OneOrMore(body) => self.leaves(*body, kinds, visit),
             _ => visit(facts),
         }
@@ -212,21 +241,31 @@ impl Grammar {
     /// The pattern with `replacement` for each leaf of these kinds.
     pub fn without(&self, pattern: PatternId, kinds: u16, replacement: PatternId) -> PatternId {
         let facts = &self[pattern];
+        if facts.holds & kinds == 0 {
+            return pattern;
+        }
+        // Most groups of attributes go as a whole.
+        let holds_nothing_else = facts.holds & holds::SUBSTANCE & !kinds == 0;
+        if replacement == EMPTY && holds_nothing_else {
+            return EMPTY;
+        }
         match &facts.pattern {
-            _ if facts.holds & kinds == 0 => pattern,
-            // Most groups of attributes go as a whole.
-            _ if replacement == EMPTY
-                && facts.holds & !kinds & (holds::ATTRIBUTE | holds::ELEMENT | holds::TEXT | holds::STRING) == 0 =>
-            {
-                EMPTY
+            Pattern::Join(joint, operands) => {
+                let operands = operands.iter().map(|&operand| self.without(operand, kinds, replacement));
+                self.join(*joint, operands.collect(), facts.spot)
             }
-            Pattern::Join(joint, operands) => self.join(
-                *joint,
-                operands.iter().map(|&operand| self.without(operand, kinds, replacement)).collect(),
-                facts.spot,
-            ),
             Pattern::OneOrMore(body) => self.one_or_more(self.without(*body, kinds, replacement), facts.spot),
             _ => replacement,
         }
+    }
+}
+
+fn drop_repeats(operands: &mut Vec<PatternId>) {
+    // Most choices are of two, which need no table.
+    if operands.len() <= 2 {
+        operands.dedup();
+    } else {
+        let mut seen = foldhash::HashSet::default();
+        operands.retain(|&operand| seen.insert(operand));
     }
 }

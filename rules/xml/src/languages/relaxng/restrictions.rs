@@ -26,20 +26,13 @@ struct Checker<'c> {
 
 pub fn check(grammar: &Grammar) -> Checked {
     let mut checker = Checker { grammar, done: HashSet::default() };
-    checker.forbid(
-        grammar.start,
-        !holds::ELEMENT,
-        grammar[grammar.start].spot,
-        "a document starts with one element, so `start`",
-    )?;
-    for element in grammar.reachable.iter().map(|&element| &grammar.elements[element as usize]) {
-        let mut lone = None;
+    let subject = "a document starts with one element, so `start`";
+    checker.forbid(grammar.start, !holds::ELEMENT, grammar[grammar.start].spot, subject)?;
+    for element in grammar.reachable_elements() {
         if grammar.holds(element.content, holds::LONE_WILDCARD) {
-            grammar.leaves(element.content, holds::LONE_WILDCARD, &mut |facts| lone = Some(facts.spot));
-            return Err((
-                lone.unwrap_or(element.spot),
-                "an attribute with a wildcard for a name must be in a repetition".into(),
-            ));
+            let mut spot = element.spot;
+            grammar.leaves(element.content, holds::LONE_WILDCARD, &mut |facts| spot = facts.spot);
+            return Err((spot, "an attribute with a wildcard for a name must be in a repetition".into()));
         }
         checker.content(element.content)?;
     }
@@ -48,7 +41,7 @@ pub fn check(grammar: &Grammar) -> Checked {
 
 impl Checker<'_> {
     fn forbid(&self, pattern: PatternId, kinds: u16, spot: Spot, subject: &str) -> Checked {
-        match NOUNS.iter().find(|noun| self.grammar.holds(pattern, noun.0 & kinds)) {
+        match NOUNS.iter().find(|(kind, _)| self.grammar.holds(pattern, kind & kinds)) {
             Some((_, noun)) => Err((spot, format!("{subject} cannot hold {noun}"))),
             None => Ok(()),
         }
@@ -63,7 +56,7 @@ impl Checker<'_> {
             _ if !self.done.insert(pattern) => Ok(()),
             Pattern::Datum(_) => self.data(pattern),
             Pattern::Attribute(attribute) => {
-                let value = grammar.attributes[*attribute as usize].content;
+                let value = grammar.attribute(*attribute).content;
                 self.forbid(value, holds::ATTRIBUTE | holds::ELEMENT, spot, "an attribute")?;
                 self.content(value)
             }
@@ -93,12 +86,8 @@ impl Checker<'_> {
         });
         inner.into_iter().try_for_each(|(datum, spot)| match *datum {
             Datum::List(items) => {
-                self.forbid(
-                    items,
-                    holds::LIST | holds::ELEMENT | holds::ATTRIBUTE | holds::TEXT | holds::INTERLEAVE,
-                    spot,
-                    "a list",
-                )?;
+                let forbidden = holds::LIST | holds::ELEMENT | holds::ATTRIBUTE | holds::TEXT | holds::INTERLEAVE;
+                self.forbid(items, forbidden, spot, "a list")?;
                 self.data(items)
             }
             Datum::Data(_, Some(except)) => {
@@ -114,19 +103,23 @@ impl Checker<'_> {
         let grammar = self.grammar;
         let holding = |kinds| operands.iter().filter(|&&operand| grammar.holds(operand, kinds)).count();
         if holding(holds::STRING) > 0 && holding(holds::STRING | holds::ELEMENT | holds::TEXT) > 1 {
-            return Err((spot, "a value is all that an element or attribute holds, so it cannot stand beside text, elements or another value".into()));
+            let message = "a value is all that an element or attribute holds, so it cannot stand beside text, \
+                           elements or another value";
+            return Err((spot, message.into()));
         }
         if let Some(twice) = self.shared(operands, holds::ATTRIBUTE, &grammar.attributes) {
             return Err((twice.spot, format!("an element could have the attribute {} twice", twice.class.mention())));
-        } else if joint == Joint::Group {
+        }
+        if joint == Joint::Group {
             return Ok(());
-        } else if holding(holds::TEXT) > 1 {
+        }
+        if holding(holds::TEXT) > 1 {
             return Err((spot, "only one part of an interleave can hold text".into()));
         }
-        let twice = self.shared(operands, holds::ELEMENT, &grammar.elements);
-        twice.map_or(Ok(()), |twice| {
-            Err((spot, format!("only one part of an interleave can hold {}", twice.class.mention())))
-        })
+        if let Some(twice) = self.shared(operands, holds::ELEMENT, &grammar.elements) {
+            return Err((spot, format!("only one part of an interleave can hold {}", twice.class.mention())));
+        }
+        Ok(())
     }
 
     /// An element or attribute whose name an earlier operand has too.
@@ -141,7 +134,8 @@ impl Checker<'_> {
             for named in self.grammar.named_in(operand, kind).into_iter().map(|named| &all[named as usize]) {
                 let mut is_shared = open.iter().any(|(owner, class)| *owner != number && class.overlaps(&named.class));
                 if let NameClass::Name(name) = &named.class {
-                    is_shared |= *owners.entry(name).or_insert(number) != number;
+                    let first_owner = *owners.entry(name).or_insert(number);
+                    is_shared |= first_owner != number;
                 } else {
                     is_shared |= owners.iter().any(|(name, owner)| *owner != number && named.class.contains(name));
                     open.push((number, &named.class));

@@ -1,12 +1,11 @@
 //! From the syntax to patterns (section 4): references are followed, and what can never match is dropped.
 
-use super::ast::{self, Ast, Joint, NodeId, START, ScopeId, Spot, Syntax};
+use super::ast::{self, Ast, Joint, Node, NodeId, START, ScopeId, Spot, Syntax};
 use super::load::Outcome;
 use super::patterns::{Datum, EMPTY, Grammar, NOT_ALLOWED, Named, NamedId, Pattern, PatternId, TEXT, holds};
 use crate::limits;
 use foldhash::HashMap;
 use lacuna_rules::expr::Name;
-use lacuna_rules::problem::{Code, Problem};
 use lacuna_rules::text::wording::quote;
 
 struct Simplifier<'s> {
@@ -42,7 +41,7 @@ pub fn simplify(ast: &Ast, top: NodeId) -> Outcome<Grammar> {
                 "with its references written out, the schema passes the limit of {} patterns",
                 limits::EXPANDED_PATTERNS
             );
-            return Err(simplifier.too_large(simplifier.grammar.elements[next].spot, message));
+            return Err(simplifier.ast.past_limit(simplifier.grammar.elements[next].spot, message));
         }
         next += 1;
     }
@@ -56,13 +55,15 @@ fn reachable(grammar: &Grammar) -> Vec<NamedId> {
     let mut seen = foldhash::HashSet::default();
     let mut pending = vec![grammar.start];
     while let Some(pattern) = pending.pop() {
+        if !grammar.holds(pattern, holds::ELEMENT) || !seen.insert(pattern) {
+            continue;
+        }
         match &grammar[pattern].pattern {
-            _ if !grammar.holds(pattern, holds::ELEMENT) || !seen.insert(pattern) => {}
             Pattern::Join(_, operands) => pending.extend(operands.iter()),
             Pattern::OneOrMore(body) => pending.push(*body),
             Pattern::Element(element) => {
                 reached.push(*element);
-                pending.push(grammar.elements[*element as usize].content);
+                pending.push(grammar.element(*element).content);
             }
             _ => {}
         }
@@ -72,29 +73,26 @@ fn reachable(grammar: &Grammar) -> Vec<NamedId> {
 }
 
 impl Simplifier<'_> {
-    fn too_large(&self, spot: Spot, message: String) -> Problem {
-        Problem { code: Code::Limit, ..self.ast.error(spot, message) }
-    }
-
     fn pattern(&mut self, node: NodeId) -> Outcome<PatternId> {
-        let (syntax, spot) = &self.ast.nodes[node];
+        let Node { syntax, spot } = &self.ast.nodes[node];
         let too_deep =
             || format!("patterns and references are nested deeper than the limit of {}", limits::PATTERN_DEPTH);
         self.depth += 1;
         if self.depth > limits::PATTERN_DEPTH {
-            return Err(self.too_large(*spot, too_deep()));
+            return Err(self.ast.past_limit(*spot, too_deep()));
         }
         let pattern = self.convert(syntax, *spot)?;
         self.depth -= 1;
         let facts = &self.grammar[pattern];
         if facts.depth as usize > limits::PATTERN_DEPTH {
-            return Err(self.too_large(*spot, too_deep()));
-        } else if facts.size as usize > limits::EXPRESSION_SIZE {
+            return Err(self.ast.past_limit(*spot, too_deep()));
+        }
+        if facts.size as usize > limits::EXPRESSION_SIZE {
             let message = format!(
                 "with its references written out, this passes the limit of {} patterns",
                 limits::EXPRESSION_SIZE
             );
-            return Err(self.too_large(*spot, message));
+            return Err(self.ast.past_limit(*spot, message));
         }
         Ok(pattern)
     }
@@ -105,15 +103,17 @@ impl Simplifier<'_> {
             Syntax::Text => TEXT,
             Syntax::NotAllowed => NOT_ALLOWED,
             Syntax::Join(joint, operands) => self.joined(*joint, operands, spot)?,
-            Syntax::Optional(inner) | Syntax::ZeroOrMore(inner) | Syntax::OneOrMore(inner) => {
+            Syntax::Optional(inner) => {
                 let once = self.pattern(*inner)?;
-                let repeated =
-                    if let Syntax::Optional(_) = syntax { once } else { self.grammar.one_or_more(once, spot) };
-                if let Syntax::OneOrMore(_) = syntax {
-                    repeated
-                } else {
-                    self.grammar.join(Joint::Choice, vec![repeated, EMPTY], spot)
-                }
+                self.optional(once, spot)
+            }
+            Syntax::ZeroOrMore(inner) => {
+                let once = self.pattern(*inner)?;
+                self.optional(self.grammar.one_or_more(once, spot), spot)
+            }
+            Syntax::OneOrMore(inner) => {
+                let once = self.pattern(*inner)?;
+                self.grammar.one_or_more(once, spot)
             }
             Syntax::Mixed(inner) => {
                 let inner = self.pattern(*inner)?;
@@ -121,22 +121,10 @@ impl Simplifier<'_> {
             }
             Syntax::Reference(scope, name) => self.define(*scope, name, spot)?,
             Syntax::Grammar(scope) => self.define(*scope, START, spot)?,
-            Syntax::Element(element) => {
-                self.contents.push(element.content);
-                self.grammar.elements.push(self.named(element, NOT_ALLOWED, spot));
-                self.grammar.leaf(Pattern::Element(self.contents.len() as NamedId - 1), holds::ELEMENT, spot)
-            }
+            Syntax::Element(element) => self.element(element, spot),
             Syntax::Attribute(attribute) => match self.pattern(attribute.content)? {
                 NOT_ALLOWED => NOT_ALLOWED,
-                content => {
-                    let wildcard = if attribute.class.is_open() { holds::LONE_WILDCARD } else { 0 };
-                    self.grammar.attributes.push(self.named(attribute, content, spot));
-                    self.grammar.leaf(
-                        Pattern::Attribute(self.grammar.attributes.len() as NamedId - 1),
-                        holds::ATTRIBUTE | wildcard,
-                        spot,
-                    )
-                }
+                value => self.attribute(attribute, value, spot),
             },
             Syntax::List(inner) => match self.pattern(*inner)? {
                 NOT_ALLOWED => NOT_ALLOWED,
@@ -145,13 +133,29 @@ impl Simplifier<'_> {
             Syntax::Value(literal) => self.datum(Datum::Value(literal.clone()), holds::DATA, spot),
             Syntax::Data(simple, except) => {
                 let except = except.map(|except| self.pattern(except)).transpose()?;
-                self.datum(
-                    Datum::Data(simple.clone(), except.filter(|&except| except != NOT_ALLOWED)),
-                    holds::DATA,
-                    spot,
-                )
+                let except = except.filter(|&except| except != NOT_ALLOWED);
+                self.datum(Datum::Data(simple.clone(), except), holds::DATA, spot)
             }
         })
+    }
+
+    fn optional(&self, pattern: PatternId, spot: Spot) -> PatternId {
+        self.grammar.join(Joint::Choice, vec![pattern, EMPTY], spot)
+    }
+
+    /// Its content is filled in later.
+    fn element(&mut self, written: &ast::Named, spot: Spot) -> PatternId {
+        let number = self.grammar.elements.len() as NamedId;
+        self.contents.push(written.content);
+        self.grammar.elements.push(self.named(written, NOT_ALLOWED, spot));
+        self.grammar.leaf(Pattern::Element(number), holds::ELEMENT, spot)
+    }
+
+    fn attribute(&mut self, written: &ast::Named, value: PatternId, spot: Spot) -> PatternId {
+        let number = self.grammar.attributes.len() as NamedId;
+        let wildcard = if written.class.is_open() { holds::LONE_WILDCARD } else { 0 };
+        self.grammar.attributes.push(self.named(written, value, spot));
+        self.grammar.leaf(Pattern::Attribute(number), holds::ATTRIBUTE | wildcard, spot)
     }
 
     fn named(&self, written: &ast::Named, content: PatternId, spot: Spot) -> Named {

@@ -3,22 +3,22 @@
 //! If any choice of definitions for an element's children is valid, one such is taken. Otherwise the nearest is, and
 //! the validator then finds what is wrong under it.
 
-use super::attributes::{self, Complaint, Given, Nearest};
-use super::catalogue::{AttributeIndex, Catalogue, Recipe, Rivalry};
-use super::names::ELSEWHERE;
+use super::attributes::{self, Candidate, Complaint, Given, Nearest};
+use super::catalogue::{AttributeIndex, Catalogue, Recipe, Rival, Rivalry};
+use super::complaints::{self, real_attributes};
+use super::names::{ELSEWHERE, NameClass};
 use super::patterns::{NOT_ALLOWED, NamedId, PatternId, holds};
 use crate::schema::{
-    Binding, Content, ElementId, Instance, OnDemand, Settlement, Standing, TypeId, Typer, Typing, ValueType,
-    namespace_symbol,
+    Binding, Content, ElementId, Instance, OnDemand, Settlement, Standing, TypeId, Typer, Typing, namespace_symbol,
+    symbol_in,
 };
 use crate::syntax::namespaces::{self, Scope};
 use crate::syntax::tree::{Attribute, Closing, DOCUMENT, Kind, NodeId};
 use foldhash::HashMap;
 use lacuna_rules::expr::TEXT;
-use lacuna_rules::problem::{Code, Problem};
-use lacuna_rules::symbolic::{Budget, Class, DEAD, State};
+use lacuna_rules::problem::Problem;
+use lacuna_rules::symbolic::{Budget, DEAD, State};
 use lacuna_rules::text::names::is_blank;
-use lacuna_rules::text::wording::{alternatives, quote};
 use lacuna_rules::{Interrupt, Rule};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -36,22 +36,57 @@ impl Typing for Rules {
     }
 
     fn suits(&self, instance: Instance, node: NodeId, element: ElementId, name: &str, value: Option<&str>) -> bool {
-        let mut chooser = Chooser::new(&self.0, instance);
-        let pattern = self.0.pattern_of(element);
-        let index = self.0.attribute_index(pattern);
+        let Self(catalogue) = self;
+        let chooser = Chooser::new(catalogue, instance);
+        let pattern = catalogue.pattern_of(element);
+        let index = catalogue.attribute_index(pattern);
         let others = chooser.attributes(node).filter(|attribute| instance.tree.spelling(attribute.key) != name);
         let mut given = chooser.given(node, &index, others);
-        let before = attributes::distance_so_far(&self.0.grammar, pattern, &given);
+        let before = attributes::distance_so_far(&catalogue.grammar, pattern, &given);
         given.push(chooser.candidates(node, &index, name, value));
-        attributes::distance_so_far(&self.0.grammar, pattern, &given) <= before
+        attributes::distance_so_far(&catalogue.grammar, pattern, &given) <= before
     }
 }
 
 /// A start tag under a pattern.
 struct Verdict {
     nearest: Nearest,
-    /// The type if it holds elements, and if it holds a string.
-    types: [Option<TypeId>; 2],
+    /// The type if it holds elements.
+    with_children: Option<TypeId>,
+    /// The type if it holds a string. It has at least one of the two.
+    with_value: Option<TypeId>,
+}
+
+impl Verdict {
+    fn new(catalogue: &Catalogue, pattern: PatternId, given: &[Given]) -> Self {
+        let grammar = &catalogue.grammar;
+        let nearest = attributes::consume(grammar, pattern, given);
+        let needed = nearest.complaints.iter().filter_map(|complaint| sole_name(catalogue, complaint));
+        let recipe = Recipe { pattern, content: nearest.content, is_value: false, needed: needed.collect() };
+        let has_strings = grammar.holds(nearest.content, holds::STRING);
+        let has_children = !has_strings || grammar.holds(nearest.content, holds::ELEMENT);
+        Self {
+            nearest,
+            with_children: has_children.then(|| catalogue.type_of(recipe.clone())),
+            with_value: has_strings.then(|| catalogue.type_of(Recipe { is_value: true, ..recipe })),
+        }
+    }
+}
+
+/// The definition that a child gets on some way through the content.
+struct Choice {
+    child: NodeId,
+    element: ElementId,
+    /// The number of the choice before it on that way.
+    previous: Option<usize>,
+}
+
+/// A way through the children so far.
+#[derive(Clone, Copy)]
+struct Way {
+    state: State,
+    distance: u32,
+    last_choice: Option<usize>,
 }
 
 struct Chooser<'c> {
@@ -75,8 +110,10 @@ impl Typer for Chooser<'_> {
         let verdict = self.verdict(node, element);
         let ty = self.type_under(node, &verdict);
         *binding = Binding { element: Some(element), ty: Some(ty), standing: Standing::Checked };
-        if verdict.nearest.distance > 0 && tree.nodes[node].closing != Closing::Unfinished {
-            faults.extend(self.fault(node, ty, &verdict.nearest.complaints));
+        if let Some(complaint) = verdict.nearest.complaints.first()
+            && tree.nodes[node].closing != Closing::Unfinished
+        {
+            faults.extend(complaints::report(self.catalogue, self.scope(node), self.catalogue.ty(ty), complaint));
         }
         self.choose_children(node, ty);
         // The choice depends on all that lies below.
@@ -101,27 +138,22 @@ impl<'c> Chooser<'c> {
     }
 
     fn attributes(&self, node: NodeId) -> impl Iterator<Item = &'c Attribute> + use<'c> {
-        let tree = self.instance.tree;
-        let is_real = |attribute: &&Attribute| {
-            attribute.quoted.is_some() && namespaces::declared_prefix(tree.spelling(attribute.name)).is_none()
-        };
-        tree.attributes_of(node).iter().filter(is_real)
+        real_attributes(self.instance.tree, node)
     }
 
     /// With no value, any suits.
-    fn candidates(&mut self, node: NodeId, index: &AttributeIndex, name: &str, value: Option<&str>) -> Given {
+    fn candidates(&self, node: NodeId, index: &AttributeIndex, name: &str, value: Option<&str>) -> Given {
         let grammar = &self.catalogue.grammar;
-        let wild = index.open.iter().filter(|&&open| grammar.attributes[open as usize].class.contains(name));
-        let suits = |number: NamedId| {
-            value.is_none_or(|value| {
-                grammar.matches(grammar.attributes[number as usize].content, value, self.scope(node))
-            })
+        let candidate = |pattern: NamedId| {
+            let values = grammar.attribute(pattern).content;
+            let suits_value = value.is_none_or(|value| grammar.matches(values, value, self.scope(node)));
+            Candidate { pattern, suits_value }
         };
-        index.named.get(name).into_iter().flatten().chain(wild).map(|&number| (number, suits(number))).collect()
+        index.matching(grammar, name).map(candidate).collect()
     }
 
     fn given(
-        &mut self,
+        &self,
         node: NodeId,
         index: &AttributeIndex,
         attributes: impl Iterator<Item = &'c Attribute>,
@@ -142,19 +174,7 @@ impl<'c> Chooser<'c> {
             let index = self.indexes.entry(pattern).or_insert_with(|| catalogue.attribute_index(pattern)).clone();
             given = self.given(node, &index, self.attributes(node));
         }
-        let judge = |(_, given): &(PatternId, Vec<Given>)| {
-            let grammar = &catalogue.grammar;
-            let nearest = attributes::consume(grammar, pattern, given);
-            let needed = nearest.complaints.iter().filter_map(|complaint| sole_name(catalogue, complaint));
-            let recipe = Recipe { pattern, content: nearest.content, is_value: false, needed: needed.collect() };
-            let has_strings = grammar.holds(nearest.content, holds::STRING);
-            let has_children = !has_strings || grammar.holds(nearest.content, holds::ELEMENT);
-            let types = [
-                has_children.then(|| catalogue.type_of(recipe.clone())),
-                has_strings.then(|| catalogue.type_of(Recipe { is_value: true, ..recipe })),
-            ];
-            Rc::new(Verdict { nearest, types })
-        };
+        let judge = |(_, given): &(PatternId, Vec<Given>)| Rc::new(Verdict::new(catalogue, pattern, given));
         self.verdicts.entry((pattern, given)).or_insert_with_key(judge).clone()
     }
 
@@ -163,8 +183,8 @@ impl<'c> Chooser<'c> {
     }
 
     fn type_under(&self, node: NodeId, verdict: &Verdict) -> TypeId {
-        let [Some(with_children), Some(with_value)] = verdict.types else {
-            return verdict.types[0].or(verdict.types[1]).unwrap_or_default();
+        let (Some(with_children), Some(with_value)) = (verdict.with_children, verdict.with_value) else {
+            return verdict.with_children.or(verdict.with_value).unwrap_or_default();
         };
         let grammar = &self.catalogue.grammar;
         let content = verdict.nearest.content;
@@ -186,7 +206,7 @@ impl<'c> Chooser<'c> {
         })
     }
 
-    fn options<'r>(&self, rivalry: &'r Rivalry, child: NodeId) -> &'r [(Class, ElementId)] {
+    fn options<'r>(&self, rivalry: &'r Rivalry, child: NodeId) -> &'r [Rival] {
         let name = self.instance.tree.key(child);
         let by_namespace = || rivalry.options.get(&*namespace_symbol(namespaces::split(name).0));
         rivalry
@@ -204,15 +224,23 @@ impl<'c> Chooser<'c> {
         }
         let rivalry = self.catalogue.rivalry(ty);
         let has_rivals = tree.elements(parent).any(|child| self.options(rivalry, child).len() > 1);
-        let path = rivalry.rule.as_ref().filter(|_| has_rivals).and_then(|rule| self.best_path(parent, rivalry, rule));
+        let path = match &rivalry.rule {
+            Some(rule) if has_rivals => self.best_path(parent, rivalry, rule),
+            _ => None,
+        };
+        // Each child on its own, in case there is no path.
         for child in tree.elements(parent) {
-            let choice = match self.options(rivalry, child) {
-                [only] => Some(only.1),
-                options => options.iter().map(|option| option.1).min_by_key(|&element| self.distance(child, element)),
+            let nearest = match self.options(rivalry, child) {
+                [only] => Some(only),
+                rivals => rivals.iter().min_by_key(|rival| self.distance(child, rival.element)),
             };
-            self.chosen.extend(choice.map(|element| (child, element)));
+            if let Some(rival) = nearest {
+                self.chosen.insert(child, rival.element);
+            }
         }
-        self.chosen.extend(path.into_iter().flatten());
+        if let Some(path) = path {
+            self.chosen.extend(path);
+        }
     }
 
     /// The definitions for the children that have rivals, on the way through the content that is nearest to them all.
@@ -220,36 +248,31 @@ impl<'c> Chooser<'c> {
     fn best_path(&mut self, parent: NodeId, rivalry: &Rivalry, rule: &Rule) -> Option<Vec<(NodeId, ElementId)>> {
         let budget = Budget::new(u64::MAX, &Interrupt::default());
         let mut machine = rule.machine(&budget);
-        let class_of = |name: &str| rule.letter(rule.alphabet().symbol_of(name)).class;
-        // Each choice, with the number of the one before it.
-        let mut choices: Vec<(NodeId, ElementId, Option<usize>)> = Vec::new();
-        let mut ways: Vec<(State, u32, Option<usize>)> = vec![(machine.start(), 0, None)];
+        let text = [Rival { class: rule.letter(rule.alphabet().symbol_of(TEXT)).class, element: 0 }];
+        let mut choices: Vec<Choice> = Vec::new();
+        let mut ways = vec![Way { state: machine.start(), distance: 0, last_choice: None }];
         for child in self.children(parent) {
-            let text = [(class_of(TEXT), 0)];
-            let options = if self.instance.tree.is_element(child) { self.options(rivalry, child) } else { &text };
-            let mut next: Vec<(State, u32, Option<usize>)> = Vec::new();
-            for (&(state, so_far, last), &(class, element)) in
-                ways.iter().flat_map(|way| options.iter().map(move |option| (way, option)))
-            {
-                let state = machine.step(state, class);
-                if state == DEAD {
-                    continue;
-                }
-                let mut way = (state, so_far, last);
-                if options.len() > 1 {
-                    choices.push((child, element, last));
-                    way = (state, so_far.saturating_add(self.distance(child, element)), Some(choices.len() - 1));
-                }
-                match next.iter_mut().find(|other| other.0 == state) {
-                    Some(other) if other.1 <= way.1 => {}
-                    Some(other) => *other = way,
-                    None => next.push(way),
+            let rivals = if self.instance.tree.is_element(child) { self.options(rivalry, child) } else { &text };
+            let mut next = Vec::new();
+            for before in ways {
+                for &Rival { class, element } in rivals {
+                    let mut way = Way { state: machine.step(before.state, class), ..before };
+                    if way.state == DEAD {
+                        continue;
+                    }
+                    if rivals.len() > 1 {
+                        way.distance = way.distance.saturating_add(self.distance(child, element));
+                        way.last_choice = Some(choices.len());
+                        choices.push(Choice { child, element, previous: before.last_choice });
+                    }
+                    keep_nearest(&mut next, way);
                 }
             }
             ways = next;
         }
-        let best = ways.into_iter().filter(|way| machine.accepts(way.0)).min_by_key(|way| way.1)?;
-        Some(std::iter::successors(best.2, |&at| choices[at].2).map(|at| (choices[at].0, choices[at].1)).collect())
+        let best = ways.into_iter().filter(|way| machine.accepts(way.state)).min_by_key(|way| way.distance)?;
+        let taken = std::iter::successors(best.last_choice, |&at| choices[at].previous);
+        Some(taken.map(|at| (choices[at].child, choices[at].element)).collect())
     }
 
     /// Zero if the element and all inside it are valid as this one, and otherwise a measure of what is wrong.
@@ -258,8 +281,8 @@ impl<'c> Chooser<'c> {
             return known;
         }
         let verdict = self.verdict(node, element);
-        let distance =
-            verdict.nearest.distance.saturating_add(self.content_distance(node, self.type_under(node, &verdict)));
+        let ty = self.type_under(node, &verdict);
+        let distance = verdict.nearest.distance.saturating_add(self.content_distance(node, ty));
         self.distances.insert((node, element), distance);
         distance
     }
@@ -274,23 +297,21 @@ impl<'c> Chooser<'c> {
                 tree.elements(node).next().is_none() && value.accepts(self.value(node), self.scope(node))
             }
             Content::Children(model) => match &rivalry.rule {
-                Some(rule) => self.best_path(node, rivalry, rule).map(|best| path.extend(best)).is_some(),
-                None => {
-                    let rule = model.rule();
-                    let key = |child: NodeId| if tree.is_element(child) { tree.key(child) } else { TEXT };
-                    let letters: Vec<_> = self
-                        .children(node)
-                        .map(|child| rule.letter(crate::schema::symbol_in(rule, key(child))))
-                        .collect();
-                    rule.accepts(&letters) == Ok(true)
-                }
+                Some(rule) => match self.best_path(node, rivalry, rule) {
+                    Some(best) => {
+                        path.extend(best);
+                        true
+                    }
+                    None => false,
+                },
+                None => self.names_match(node, model.rule()),
             },
         };
         let mut distance = if is_match { 0 } else { MISMATCH };
         for child in self.children(node).filter(|&child| tree.is_element(child)) {
             let own = match path.get(&child) {
                 Some(&element) => Some(self.distance(child, element)),
-                None => self.options(rivalry, child).iter().map(|option| self.distance(child, option.1)).min(),
+                None => self.options(rivalry, child).iter().map(|rival| self.distance(child, rival.element)).min(),
             };
             distance = distance.saturating_add(own.unwrap_or(STRANGER));
         }
@@ -298,66 +319,28 @@ impl<'c> Chooser<'c> {
     }
 
     /// What is wrong with how the attributes go together, unless the validator will find one wrong by itself.
-    fn fault(&self, node: NodeId, ty: TypeId, complaints: &[Complaint]) -> Option<Problem> {
-        let Instance { tree, text, .. } = self.instance;
-        let grammar = &self.catalogue.grammar;
-        let ty = self.catalogue.ty(ty);
-        let is_plainly_wrong = |attribute: &Attribute| {
-            let key = tree.spelling(attribute.key);
-            match ty.attributes.iter().find(|declared| *declared.name == *key) {
-                Some(declared) => !declared.value.accepts(tree.read(text, attribute.value), self.scope(node)),
-                None => !ty.any_attribute.as_ref().is_some_and(|wildcard| wildcard.admits(key)),
-            }
-        };
-        let is_plainly_missing =
-            ty.attributes.iter().any(|declared| declared.is_required && tree.attribute(node, &declared.name).is_none());
-        if is_plainly_missing || self.attributes(node).any(is_plainly_wrong) {
-            return None;
-        }
-        let element = quote(tree.name(node));
-        Some(match complaints.first()? {
-            Complaint::Missing(options) => {
-                let names = options.iter().flat_map(|&option| grammar.attributes[option as usize].class.names());
-                let mut names: Vec<_> = names
-                    .map(|name| {
-                        self.scope(node).qualify(name, true).unwrap_or_else(|| namespaces::split(name).1.into())
-                    })
-                    .collect();
-                names.dedup();
-                let wanted = if names.is_empty() {
-                    "another attribute".into()
-                } else {
-                    format!("the attribute {}", alternatives(&names))
-                };
-                Problem::error(Code::Missing, tree.name_span(node), format!("{element} needs {wanted}"))
-            }
-            Complaint::Surplus(number) => {
-                let attribute = self.attributes(node).nth(*number)?;
-                let company = if self.attributes(node).count() > 1 { "with these other attributes" } else { "alone" };
-                let message = format!("{element} cannot have {} {company}", quote(tree.spelling(attribute.name)));
-                Problem::error(Code::Attribute, tree.attribute_name_span(attribute), message)
-            }
-            Complaint::WrongValue(number, options) => {
-                let attribute = self.attributes(node).nth(*number)?;
-                let values =
-                    grammar.choice(options.iter().map(|&option| grammar.attributes[option as usize].content).collect());
-                let found = quote(tree.read(text, attribute.value));
-                let name = quote(tree.spelling(attribute.name));
-                let message = format!(
-                    "invalid value {found} for {name} here: expected {}",
-                    self.catalogue.values(values, false).describe()
-                );
-                Problem::error(Code::Value, attribute.quoted?.span(), message)
-            }
-        })
+    fn names_match(&self, parent: NodeId, rule: &Rule) -> bool {
+        let tree = self.instance.tree;
+        let key = |child: NodeId| if tree.is_element(child) { tree.key(child) } else { TEXT };
+        let letters: Vec<_> = self.children(parent).map(|child| rule.letter(symbol_in(rule, key(child)))).collect();
+        rule.accepts(&letters) == Ok(true)
+    }
+}
+
+/// Of the ways to one state, only the nearest can be a part of the best path.
+fn keep_nearest(ways: &mut Vec<Way>, way: Way) {
+    match ways.iter_mut().find(|other| other.state == way.state) {
+        Some(other) if other.distance <= way.distance => {}
+        Some(other) => *other = way,
+        None => ways.push(way),
     }
 }
 
 /// The attribute that is missing, if there is no choice of names.
 fn sole_name(catalogue: &Catalogue, complaint: &Complaint) -> Option<NamedId> {
     let Complaint::Missing(options) = complaint else { return None };
-    let class = |option: NamedId| &catalogue.grammar.attributes[option as usize].class;
-    let is_sole = matches!(class(options[0]), super::names::NameClass::Name(_))
+    let class = |option: NamedId| &catalogue.grammar.attribute(option).class;
+    let is_sole = matches!(class(options[0]), NameClass::Name(_))
         && options.iter().all(|&option| class(option) == class(options[0]));
     is_sole.then_some(options[0])
 }

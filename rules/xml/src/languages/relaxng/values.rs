@@ -21,10 +21,12 @@ impl Grammar {
             Pattern::Join(Joint::Choice, operands) => operands.iter().any(|&operand| self.takes(operand, text, scope)),
             Pattern::Join(_, operands) => {
                 let needed: Vec<_> = operands.iter().copied().filter(|&operand| !self[operand].is_nullable).collect();
-                needed.len() < 2
-                    && (if needed.is_empty() { &operands[..] } else { &needed })
-                        .iter()
-                        .any(|&operand| self.takes(operand, text, scope))
+                // The text goes to one operand, so all the others must match nothing.
+                match needed[..] {
+                    [] => operands.iter().any(|&operand| self.takes(operand, text, scope)),
+                    [only] => self.takes(only, text, scope),
+                    _ => false,
+                }
             }
             Pattern::OneOrMore(body) => self.takes(*body, text, scope),
             Pattern::Datum(datum) => match &self.data[*datum as usize] {
@@ -69,7 +71,10 @@ impl Grammar {
     }
 
     pub fn is_same_datatype(&self, first: PatternId, second: PatternId) -> bool {
-        matches!((&self.data_in(first)[..], &self.data_in(second)[..]), ([Datum::Data(a, None)], [Datum::Data(b, None)]) if Arc::ptr_eq(a, b))
+        match (&self.data_in(first)[..], &self.data_in(second)[..]) {
+            ([Datum::Data(first, None)], [Datum::Data(second, None)]) => Arc::ptr_eq(first, second),
+            _ => false,
+        }
     }
 
     pub fn data_in(&self, pattern: PatternId) -> Vec<&Datum> {
@@ -102,7 +107,10 @@ fn listed(grammar: &Grammar, pattern: PatternId) -> Vec<&str> {
 
 fn describe(grammar: &Grammar, pattern: PatternId) -> String {
     let mut values = Vec::new();
-    let mut kinds = Vec::from_iter(grammar.holds(pattern, holds::TEXT).then(|| "text".to_owned()));
+    let mut kinds = Vec::new();
+    if grammar.holds(pattern, holds::TEXT) {
+        kinds.push("text".to_owned());
+    }
     for datum in grammar.data_in(pattern) {
         match datum {
             Datum::Value(literal) if values.contains(&&*literal.written) => {}
@@ -115,7 +123,9 @@ fn describe(grammar: &Grammar, pattern: PatternId) -> String {
         }
     }
     kinds.dedup();
-    kinds.splice(0..0, (!values.is_empty() || kinds.is_empty()).then(|| alternatives(&values)));
+    if !values.is_empty() || kinds.is_empty() {
+        kinds.insert(0, alternatives(&values));
+    }
     kinds.join(", or ")
 }
 

@@ -1,16 +1,17 @@
 //! The XML syntax.
 
 use super::ast::{self, Joint, Named, NodeId, Notation, START, ScopeId, Spot, Syntax};
-use super::datatype::{self, Literal};
+use super::datatype::{self, Literal, Parameter};
 use super::load::{Component, File, Link, Loader, Outcome, Top};
 use super::names::{NameClass, is_local_name};
 use crate::languages::dtd;
 use crate::resolve::address;
 use crate::syntax::namespaces::{self, Scope};
 use crate::syntax::tree::{Kind, NodeId as Tag, Tree};
+use lacuna_rules::problem::Problem;
 use lacuna_rules::text::names::words;
 use lacuna_rules::text::wording::quote;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub const STRUCTURE: &str = "http://relaxng.org/ns/structure/1.0";
@@ -34,9 +35,12 @@ struct Parser<'p, 'l> {
 
 pub fn parse(loader: &mut Loader, file: &File) -> Outcome<Top> {
     let tree = dtd::parse_with_subset(&file.source, loader.resolver)?;
-    let own_part = |name| Some(namespaces::split(name)).filter(|parts| parts.0 == STRUCTURE).map(|parts| parts.1);
-    let mut parser =
-        Parser { loader, file, tree: &tree, kinds: tree.names.iter().map(|name| own_part(name)).collect() };
+    let kind = |name| {
+        let (namespace, local) = namespaces::split(name);
+        (namespace == STRUCTURE).then_some(local)
+    };
+    let kinds = tree.names.iter().map(|name| kind(name)).collect();
+    let mut parser = Parser { loader, file, tree: &tree, kinds };
     parser.note_schematron();
     let root = tree.root().unwrap_or_default();
     let inherited = Inherited { namespace: &file.namespace, library: "", scope: file.scope };
@@ -65,7 +69,7 @@ impl<'p> Parser<'p, '_> {
         quoted.map_or(self.spot(tag), |quoted| Spot::new(self.file.number, quoted.span()))
     }
 
-    fn error(&self, tag: Tag, message: impl Into<String>) -> lacuna_rules::problem::Problem {
+    fn error(&self, tag: Tag, message: impl Into<String>) -> Problem {
         self.loader.ast.error(self.spot(tag), message)
     }
 
@@ -80,12 +84,11 @@ impl<'p> Parser<'p, '_> {
 
     fn local_name(&self, tag: Tag, attribute: &str) -> Outcome<&'p str> {
         let name = self.need(tag, attribute)?.trim_ascii();
-        let refusal = || {
-            self.loader
-                .ast
-                .error(self.spot_of(tag, attribute), format!("{} is not a name without a colon", quote(name)))
-        };
-        is_local_name(name).then_some(name).ok_or_else(refusal)
+        if !is_local_name(name) {
+            let message = format!("{} is not a name without a colon", quote(name));
+            return Err(self.loader.ast.error(self.spot_of(tag, attribute), message));
+        }
+        Ok(name)
     }
 
     fn note_schematron(&mut self) {
@@ -104,20 +107,17 @@ impl<'p> Parser<'p, '_> {
             let value = self.tree.read(self.file.source.text(), attribute.value);
             let fault =
                 |message| Err(self.loader.ast.error(Spot::new(self.file.number, attribute.whole.span()), message));
+            let is_foreign = || key.starts_with('{') && self.kinds[attribute.key as usize].is_none();
             match key {
                 "ns" => inherited.namespace = value,
                 "datatypeLibrary" if datatype::is_library(value) => inherited.library = value,
                 "datatypeLibrary" => {
                     return fault("a datatype library is named by an absolute URI without a fragment".into());
                 }
-                _ if allowed.contains(&key)
-                    || (key.starts_with('{') && self.kinds[attribute.key as usize].is_none()) => {}
+                _ if allowed.contains(&key) || is_foreign() => {}
                 _ => {
-                    return fault(format!(
-                        "{} has no attribute {}",
-                        quote(self.tree.name(tag)),
-                        quote(self.tree.spelling(attribute.name))
-                    ));
+                    let name = quote(self.tree.spelling(attribute.name));
+                    return fault(format!("{} has no attribute {name}", quote(self.tree.name(tag))));
                 }
             }
         }
@@ -136,7 +136,7 @@ impl<'p> Parser<'p, '_> {
         self.children(tag)?.first().map_or(Ok(()), |&child| Err(self.misplaced(child)))
     }
 
-    fn misplaced(&self, tag: Tag) -> lacuna_rules::problem::Problem {
+    fn misplaced(&self, tag: Tag) -> Problem {
         self.error(tag, format!("{} is not allowed here", quote(self.tree.name(tag))))
     }
 
@@ -145,24 +145,28 @@ impl<'p> Parser<'p, '_> {
         self.tree.elements(tag).next().map_or(Ok(text), |child| Err(self.misplaced(child)))
     }
 
+    /// A paragraph for each of the candidates that is documentation.
     fn documentation(&self, candidates: impl Iterator<Item = Tag>) -> Option<Arc<str>> {
         let mut text = String::new();
         for tag in candidates.filter(|&tag| self.tree.key(tag) == DOCUMENTATION) {
-            let own = &self.tree.nodes[tag];
-            let pieces = self.tree.nodes[tag..own.next as Tag].iter().filter(|node| node.kind == Kind::Text);
-            let source = self.file.source.text();
-            let is_plain = self.tree.elements(tag).next().is_none();
-            let plain = is_plain.then(|| self.tree.read(source, own.value));
             let mut gap = if text.is_empty() { "" } else { "\n\n" };
-            for word in plain
-                .into_iter()
-                .chain(pieces.filter(|_| !is_plain).map(|node| &source[node.whole.span()]))
-                .flat_map(words)
-            {
-                text.extend([std::mem::replace(&mut gap, " "), word]);
+            for word in self.text_within(tag).into_iter().flat_map(words) {
+                text.extend([gap, word]);
+                gap = " ";
             }
         }
         (!text.is_empty()).then(|| text.into())
+    }
+
+    /// The runs of text at any depth in an element.
+    fn text_within(&self, tag: Tag) -> Vec<&'p str> {
+        let source = self.file.source.text();
+        let node = &self.tree.nodes[tag];
+        if self.tree.elements(tag).next().is_none() {
+            return vec![self.tree.read(source, node.value)];
+        }
+        let runs = self.tree.nodes[tag..node.next as Tag].iter().filter(|inner| inner.kind == Kind::Text);
+        runs.map(|run| &source[run.whole.span()]).collect()
     }
 
     fn joined(&mut self, joint: Joint, parent: Tag, children: &[Tag], inherited: Inherited<'p>) -> Outcome<NodeId> {
@@ -190,12 +194,8 @@ impl<'p> Parser<'p, '_> {
             "data" => self.data(tag, inherited),
             "ref" | "parentRef" => {
                 self.childless(tag)?;
-                self.loader.reference(
-                    inherited.scope,
-                    self.local_name(tag, "name")?,
-                    kind == "parentRef",
-                    self.spot_of(tag, "name"),
-                )
+                let name = self.local_name(tag, "name")?;
+                self.loader.reference(inherited.scope, name, kind == "parentRef", self.spot_of(tag, "name"))
             }
             "externalRef" => {
                 self.childless(tag)?;
@@ -264,8 +264,11 @@ impl<'p> Parser<'p, '_> {
 
     fn qualified(&self, tag: Tag, written: &str, default: &str, spot: Spot) -> Outcome<NameClass> {
         let written = written.trim_ascii();
-        let (prefix, local) = written.split_once(':').map_or((None, written), |(prefix, local)| (Some(prefix), local));
-        if !prefix.into_iter().chain([local]).all(is_local_name) {
+        let (prefix, local) = match written.split_once(':') {
+            Some((prefix, local)) => (Some(prefix), local),
+            None => (None, written),
+        };
+        if !prefix.is_none_or(is_local_name) || !is_local_name(local) {
             return Err(self.loader.ast.error(spot, format!("{} is not a name", quote(written))));
         }
         let namespace = prefix.map_or(Some(default), |prefix| self.scope(tag).namespace(prefix));
@@ -295,11 +298,9 @@ impl<'p> Parser<'p, '_> {
 
     fn name_choice(&mut self, tag: Tag, inherited: Inherited<'p>) -> Outcome<NameClass> {
         self.loader.enter(self.spot(tag))?;
-        let mut all = self
-            .children(tag)?
-            .into_iter()
-            .map(|child| self.name_class(child, inherited))
-            .collect::<Outcome<Vec<_>>>()?;
+        let children = self.children(tag)?;
+        let classes = children.into_iter().map(|child| self.name_class(child, inherited));
+        let mut all = classes.collect::<Outcome<Vec<_>>>()?;
         self.loader.leave();
         match all.len() {
             0 => Err(self.error(tag, format!("{} needs a name inside", quote(self.tree.name(tag))))),
@@ -315,15 +316,17 @@ impl<'p> Parser<'p, '_> {
             ("", "token")
         };
         let namespace_of = |prefix: &str| {
-            if prefix.is_empty() { Some(inherited.namespace) } else { self.scope(tag).namespace(prefix) }
-                .map(String::from)
+            let namespace = if prefix.is_empty() { inherited.namespace } else { self.scope(tag).namespace(prefix)? };
+            Some(namespace.to_owned())
         };
         let mut literal =
             Literal::new(library, name, self.text(tag)?, namespace_of).map_err(|message| self.error(tag, message))?;
         // A value holds only text, so its annotations follow it.
         let next = self.tree.nodes[tag].next as Tag;
         let is_sibling = self.tree.nodes.get(next).is_some_and(|node| node.parent == self.tree.nodes[tag].parent);
-        literal.documentation = self.documentation(is_sibling.then_some(next).into_iter());
+        if is_sibling {
+            literal.documentation = self.documentation(std::iter::once(next));
+        }
         let spot = self.spot(tag);
         Ok(self.loader.ast.add(Syntax::Value(Arc::new(literal)), spot))
     }
@@ -333,19 +336,18 @@ impl<'p> Parser<'p, '_> {
         let mut spots = Vec::new();
         let mut except = None;
         for child in self.children(tag)? {
-            match self.kind(child).filter(|_| except.is_none()) {
+            match self.kind(child) {
+                _ if except.is_some() => return Err(self.misplaced(child)),
                 Some("param") => {
                     self.open(child, &["name"], inherited)?;
-                    parameters.push((self.local_name(child, "name")?.into(), self.text(child)?.into()));
+                    let name = self.local_name(child, "name")?.into();
+                    parameters.push(Parameter { name, value: self.text(child)?.into() });
                     spots.push(self.spot(child));
                 }
                 Some("except") => {
-                    except = Some(self.joined(
-                        Joint::Choice,
-                        child,
-                        &self.children(child)?,
-                        self.open(child, &[], inherited)?,
-                    )?)
+                    let patterns = self.children(child)?;
+                    let inherited = self.open(child, &[], inherited)?;
+                    except = Some(self.joined(Joint::Choice, child, &patterns, inherited)?);
                 }
                 _ => return Err(self.misplaced(child)),
             }
@@ -357,17 +359,16 @@ impl<'p> Parser<'p, '_> {
     }
 
     fn base(&self, tag: Tag) -> PathBuf {
-        let bases: Vec<_> = self
-            .tree
-            .lineage(tag)
-            .filter_map(|outer| self.get(outer, &namespaces::expand(namespaces::XML, "base")))
-            .collect();
-        bases
-            .into_iter()
-            .rfold(self.file.source.path().into(), |base, written| address::rebase(written, &base).unwrap_or(base))
+        let xml_base = namespaces::expand(namespaces::XML, "base");
+        let innermost_first: Vec<_> = self.tree.lineage(tag).filter_map(|outer| self.get(outer, &xml_base)).collect();
+        let mut base = self.file.source.path().to_owned();
+        for written in innermost_first.into_iter().rev() {
+            base = address::rebase(written, &base).unwrap_or(base);
+        }
+        base
     }
 
-    fn link<'k>(&self, tag: Tag, base: &'k std::path::Path, inherited: Inherited<'k>) -> Outcome<Link<'k>>
+    fn link<'k>(&self, tag: Tag, base: &'k Path, inherited: Inherited<'k>) -> Outcome<Link<'k>>
     where
         'p: 'k,
     {
@@ -388,14 +389,18 @@ impl<'p> Parser<'p, '_> {
         for tag in self.children(parent)? {
             match self.kind(tag) {
                 Some("start") => {
-                    components.push(self.component(tag, START, self.open(tag, &["combine"], inherited)?)?)
+                    let inherited = self.open(tag, &["combine"], inherited)?;
+                    components.push(self.component(tag, START, inherited)?);
                 }
-                Some("define") => components.push(self.component(
-                    tag,
-                    self.local_name(tag, "name")?,
-                    self.open(tag, &["name", "combine"], inherited)?,
-                )?),
-                Some("div") => components.extend(self.components(tag, self.open(tag, &[], inherited)?, may_include)?),
+                Some("define") => {
+                    let name = self.local_name(tag, "name")?;
+                    let inherited = self.open(tag, &["name", "combine"], inherited)?;
+                    components.push(self.component(tag, name, inherited)?);
+                }
+                Some("div") => {
+                    let inherited = self.open(tag, &[], inherited)?;
+                    components.extend(self.components(tag, inherited, may_include)?);
+                }
                 Some("include") if may_include => {
                     let inherited = self.open(tag, &["href"], inherited)?;
                     let overrides = self.components(tag, inherited, false)?;
@@ -419,7 +424,9 @@ impl<'p> Parser<'p, '_> {
             }
         };
         let children = self.children(tag)?;
-        if let (START, [_, second, ..]) = (name, &children[..]) {
+        if name == START
+            && let [_, second, ..] = &children[..]
+        {
             return Err(self.error(*second, "`start` holds one pattern"));
         }
         let body = self.joined(Joint::Group, tag, &children, inherited)?;
