@@ -307,8 +307,8 @@ impl<'s> Search<'s> {
         let mut odd_lists = odd_lists.into_iter();
         // A list that lacks a word is the likely reason why there is no schema.
         if let Err(problem) = &mut outcome
-            && let Some(odd) = odd_lists.next()
             && problem.code == Code::NoSchema
+            && let Some(odd) = odd_lists.next()
         {
             *problem = Problem { severity: Severity::Error, ..odd };
         }

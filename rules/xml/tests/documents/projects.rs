@@ -149,3 +149,10 @@ fn a_hint_counts_on_any_element_and_needs_its_partner() {
         "[xsi:schemaLocation] `xsi:schemaLocation` takes pairs",
     );
 }
+
+#[test]
+fn a_hint_without_its_partner_is_reported_beside_a_missing_schema() {
+    let found = project(&[]).check(&format!("<e xmlns='urn:e' {XSI} xsi:schemaLocation='urn:e gone.xsd urn:r'/>"));
+    assert!(found.iter().any(|finding| finding.contains("cannot read the schema")), "{found:#?}");
+    assert!(found.iter().any(|finding| finding.contains("`urn:r` lacks its partner")), "{found:#?}");
+}
