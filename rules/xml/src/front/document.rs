@@ -5,6 +5,7 @@ use crate::disk;
 use crate::library::Settings;
 use crate::limits;
 use crate::resolve::{self, address};
+use lacuna_rules::problem::Problem;
 use lacuna_rules::text::encoding;
 use lacuna_rules::text::source::Source;
 use std::path::{Path, PathBuf};
@@ -44,16 +45,21 @@ impl Document {
         self
     }
 
-    #[cfg_attr(windows, allow(clippy::result_large_err, reason = "a path is larger there, and the error is rare"))]
-    pub(super) fn source(&self) -> Result<Source, Finding> {
+    pub(super) fn source(&self) -> Result<Source, Problem> {
         let unreadable = |error| resolve::unreadable(&self.path, &error);
-        let source = match &self.text {
+        match &self.text {
             Some(text) if text.len() > limits::FILE_BYTES => Err(unreadable(resolve::too_large())),
             Some(text) => Ok(Source::new(&self.path, text)),
-            None => disk::read(&self.path)
-                .map_err(unreadable)
-                .and_then(|bytes| Ok(resolve::decode(&self.path, bytes, encoding::decode_document)?.0)),
-        };
-        source.map_err(|problem| Finding::new(&problem, &Source::new(&self.path, "")))
+            None => {
+                let bytes = disk::read(&self.path).map_err(unreadable)?;
+                let (source, _) = resolve::decode(&self.path, bytes, encoding::decode_document)?;
+                Ok(source)
+            }
+        }
+    }
+
+    /// The finding for a problem that kept it from being read.
+    pub(super) fn unread(&self, problem: &Problem) -> Finding {
+        Finding::new(problem, &Source::new(&self.path, ""))
     }
 }

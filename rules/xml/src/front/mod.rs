@@ -13,6 +13,8 @@ use crate::library::Library;
 use crate::mend::{Fixed, Level};
 use lacuna_rules::Interrupt;
 use lacuna_rules::formats::Rules;
+use lacuna_rules::problem::Problem;
+use lacuna_rules::text::source::Source;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -57,23 +59,20 @@ impl Checker {
     /// Every fault in the document. It is valid if none of them is an error; a file or schema that cannot be read
     /// is an error too.
     pub fn check(&self, document: &Document) -> Vec<Finding> {
-        self.analyze(document).unwrap_or_else(|finding| vec![finding])
-    }
-
-    #[cfg_attr(windows, allow(clippy::result_large_err, reason = "a path is larger there, and the error is rare"))]
-    fn analyze(&self, document: &Document) -> Result<Vec<Finding>, Finding> {
-        self.files.look_again();
-        let source = document.source()?;
-        let analysis = Analysis::new(&source, &document.settings, &self.library, &Interrupt::default())
-            .map_err(|error| Finding::from_error(&error, &source))?;
-        Ok(Finding::all(&analysis.problems(), &source))
+        let source = match self.read(document) {
+            Ok(source) => source,
+            Err(problem) => return vec![document.unread(&problem)],
+        };
+        match Analysis::new(&source, &document.settings, &self.library, &Interrupt::default()) {
+            Ok(analysis) => Finding::all(&analysis.problems(), &source),
+            Err(error) => vec![Finding::from_error(&error, &source)],
+        }
     }
 
     /// The mended text. No file is written. The error says why the document could not be read at all.
     #[cfg_attr(windows, allow(clippy::result_large_err, reason = "a path is larger there, and the error is rare"))]
     pub fn fix(&self, document: &Document, mode: FixMode) -> Result<Fix, Finding> {
-        self.files.look_again();
-        let source = document.source()?;
+        let source = self.read(document).map_err(|problem| document.unread(&problem))?;
         let level = match mode {
             FixMode::KeepAll => Level::Add,
             FixMode::AllowRetag => Level::Retag,
@@ -83,6 +82,12 @@ impl Checker {
             .map_err(|error| Finding::from_error(&error, &source))?;
         let remaining = Finding::all(&fixed.remaining, &fixed.source);
         Ok(Fix { text: fixed.source.text().into(), mended: fixed.mended, remaining })
+    }
+
+    /// Starts a job, which sees every file as it is now.
+    fn read(&self, document: &Document) -> Result<Source, Problem> {
+        self.files.look_again();
+        document.source()
     }
 }
 
