@@ -8,6 +8,9 @@ use indexmap::{IndexMap, IndexSet};
 use lacuna_rules::expr::{Count, Expr, Name, TEXT};
 use std::collections::BTreeSet;
 
+/// With more names than this in an element, their order is not worth working out.
+const ORDERED_NAMES: usize = 200;
+
 #[derive(Default)]
 pub struct Inference(IndexMap<Name, Children>);
 
@@ -22,18 +25,15 @@ impl Inference {
     /// False if the document is not well-formed.
     pub fn add(&mut self, analysis: &Analysis) -> bool {
         let tree = &analysis.tree;
-        for node in (1..tree.nodes.len()).filter(|&node| analysis.is_well_formed && tree.is_element(node)) {
-            let children = self.0.entry(tree.name(node).into()).or_default();
-            let mut sequence = Vec::new();
-            for child in tree.children(node).filter(|&child| tree.nodes[child].kind != Kind::EscapedSpace) {
-                let name = if tree.is_element(child) { tree.name(child) } else { TEXT };
-                let number =
-                    children.names.get_index_of(name).unwrap_or_else(|| children.names.insert_full(name.into()).0);
-                sequence.extend((!sequence.ends_with(&[number, number])).then_some(number));
-            }
-            children.sequences.insert(sequence);
+        if !analysis.is_well_formed {
+            return false;
         }
-        analysis.is_well_formed
+        for node in (1..tree.nodes.len()).filter(|&node| tree.is_element(node)) {
+            let children = tree.children(node).filter(|&child| tree.nodes[child].kind != Kind::EscapedSpace);
+            let names = children.map(|child| if tree.is_element(child) { tree.name(child) } else { TEXT });
+            self.0.entry(tree.name(node).into()).or_default().add(names);
+        }
+        true
     }
 
     /// The text of a rule file.
@@ -46,44 +46,62 @@ impl Inference {
 }
 
 impl Children {
+    fn add<'n>(&mut self, names: impl Iterator<Item = &'n str>) {
+        let mut sequence = Vec::new();
+        for name in names {
+            let number = self.names.get_index_of(name).unwrap_or_else(|| self.names.insert_full(name.into()).0);
+            if !sequence.ends_with(&[number, number]) {
+                sequence.push(number);
+            }
+        }
+        self.sequences.insert(sequence);
+    }
+
     fn expression(&self) -> Expr {
         let name = |&number: &usize| Expr::Name(self.names[number].clone());
         let all: Vec<_> = (0..self.names.len()).collect();
-        // Prose has no order worth recording, and a long list of names none worth working out.
-        if (self.names.contains(TEXT) && all.len() > 1) || all.len() > 200 {
+        let is_prose = self.names.contains(TEXT) && all.len() > 1;
+        if is_prose || all.len() > ORDERED_NAMES {
             return Expr::join(Expr::Choice, all.iter().map(name).collect()).repeat(Count::STAR);
         }
         let factor = |group: Vec<usize>| {
             let counts = || {
                 self.sequences.iter().map(|sequence| sequence.iter().filter(|number| group.contains(number)).count())
             };
-            let count = Count {
-                min: u32::from(counts().all(|count| count > 0)),
-                max: counts().all(|count| count < 2).then_some(1),
-            };
+            let is_required = counts().all(|count| count > 0);
+            let repeats = counts().any(|count| count > 1);
+            let count = Count { min: u32::from(is_required), max: if repeats { None } else { Some(1) } };
             Expr::join(Expr::Choice, group.iter().map(name).collect()).repeat(count)
         };
         Expr::join(Expr::Sequence, self.groups().into_iter().map(factor).collect())
     }
 
-    fn groups(&self) -> Vec<Vec<usize>> {
+    /// For each two names, whether the first comes before the second somewhere, or through other names.
+    fn precedence(&self) -> Vec<Vec<bool>> {
         let size = self.names.len();
         let mut leads = vec![vec![false; size]; size];
-        self.sequences.iter().flat_map(|sequence| sequence.windows(2)).for_each(|pair| leads[pair[0]][pair[1]] = true);
+        for pair in self.sequences.iter().flat_map(|sequence| sequence.windows(2)) {
+            leads[pair[0]][pair[1]] = true;
+        }
         for via in 0..size {
             let onward = leads[via].clone();
             for row in leads.iter_mut().filter(|row| row[via]) {
-                row.iter_mut().zip(&onward).for_each(|(cell, further)| *cell |= further);
+                for (cell, further) in row.iter_mut().zip(&onward) {
+                    *cell |= further;
+                }
             }
         }
-        let mut left: Vec<_> = (0..size).collect();
+        leads
+    }
+
+    fn groups(&self) -> Vec<Vec<usize>> {
+        let leads = self.precedence();
+        let must_wait = |name: usize, other: usize| leads[other][name] && !leads[name][other];
+        let are_grouped = |a: usize, b: usize| a == b || (leads[a][b] && leads[b][a]);
+        let mut left: Vec<_> = (0..self.names.len()).collect();
         let mut groups = Vec::new();
-        while let Some(first) =
-            left.iter().copied().find(|&name| left.iter().all(|&other| !leads[other][name] || leads[name][other]))
-        {
-            groups.push(
-                left.extract_if(.., |&mut name| name == first || (leads[first][name] && leads[name][first])).collect(),
-            );
+        while let Some(&first) = left.iter().find(|&&name| !left.iter().any(|&other| must_wait(name, other))) {
+            groups.push(left.extract_if(.., |&mut name| are_grouped(first, name)).collect());
         }
         groups
     }

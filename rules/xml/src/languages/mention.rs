@@ -18,34 +18,40 @@ pub struct Mention {
     pub is_definition: bool,
 }
 
-/// For a language in XML. `classify` is given the local names of an element and of one of its attributes.
+/// For a language in XML. `classify` is given the local names of an element and of one of its attributes, and says
+/// the space of the value and whether it is a definition.
 pub fn in_attributes(
     text: &str,
     classify: impl Fn(&Tree, NodeId, &str, &str) -> Option<(&'static str, bool)>,
 ) -> Vec<Mention> {
-    let tree =
-        scanner::scan(text, &Prolog::scan(text, &mut Vec::new()), &Entities::default(), &|_, _| Err(String::new()));
-    let attributes =
-        (1..tree.nodes.len()).flat_map(|node| tree.attributes_of(node).iter().map(move |attribute| (node, attribute)));
-    let each = attributes.filter_map(|(node, attribute)| {
-        let (space, is_definition) =
-            classify(&tree, node, tree.name(node).rsplit(':').next()?, tree.spelling(attribute.name))?;
-        Some(Mention { space, span: attribute.quoted?.span(), is_definition })
-    });
-    each.collect()
+    let prolog = Prolog::scan(text, &mut Vec::new());
+    let tree = scanner::scan(text, &prolog, &Entities::default(), &|_, _| Err(String::new()));
+    let mut mentions = Vec::new();
+    for node in 1..tree.nodes.len() {
+        let element = tree.name(node).rsplit(':').next().unwrap_or_default();
+        for attribute in tree.attributes_of(node) {
+            if let Some(quoted) = attribute.quoted
+                && let Some((space, is_definition)) = classify(&tree, node, element, tree.spelling(attribute.name))
+            {
+                mentions.push(Mention { space, span: quoted.span(), is_definition });
+            }
+        }
+    }
+    mentions
 }
 
 /// Each name outside comments, and the empty one after a lone sigil.
 pub fn words<'t>(text: &'t str, comment: [&'t str; 2], sigil: char) -> impl Iterator<Item = Span> + 't {
+    let [comment_start, comment_end] = comment;
     let mut at = 0;
     std::iter::from_fn(move || {
         loop {
             let rest = &text[at..];
             let first = rest.chars().next()?;
-            if rest.starts_with(comment[0]) {
-                at += rest.find(comment[1]).unwrap_or(rest.len()).max(1);
+            if rest.starts_with(comment_start) {
+                at += rest.find(comment_end).unwrap_or(rest.len()).max(1);
             } else if first == sigil || is_name_char(first) {
-                let start = at + usize::from(first == sigil);
+                let start = if first == sigil { at + sigil.len_utf8() } else { at };
                 at = text.len() - text[start..].trim_start_matches(is_name_char).len();
                 return Some(start..at);
             } else {

@@ -42,7 +42,7 @@ impl Formats {
 
     /// Whether some format has this file's extension.
     pub fn claims(self, path: &Path) -> bool {
-        self.candidates(extension_of(path)).next().is_some()
+        self.of(path).is_some()
     }
 
     /// The format that this file's extension most likely means.

@@ -10,7 +10,7 @@ use lacuna_rules::definition::Definitions;
 use lacuna_rules::formats::Format;
 use lacuna_rules::problem::Problem;
 use lacuna_rules::text::encoding::Decoder;
-use lacuna_rules::text::source::Source;
+use lacuna_rules::text::source::{Source, Span};
 use lacuna_rules::text::wording::quote;
 use std::sync::Arc;
 
@@ -28,12 +28,15 @@ impl<F: Format> SchemaLanguage for F {
     }
 
     fn mentions(&self, text: &str) -> Vec<Mention> {
-        let words = mention::words(text, ["//", "\n"], '$').filter(|_| Format::extension(self) == "rules");
-        let each = words.map(|span| {
+        if Format::extension(self) != "rules" {
+            return Vec::new();
+        }
+        let mention = |span: Span| {
             let space = if text[..span.start].ends_with('$') { "macro" } else { mention::PLAIN };
-            Mention { space, is_definition: text[span.end..].trim_start().starts_with('='), span }
-        });
-        each.collect()
+            let is_definition = text[span.end..].trim_start().starts_with('=');
+            Mention { space, span, is_definition }
+        };
+        mention::words(text, ["//", "\n"], '$').map(mention).collect()
     }
 
     fn rules(&self, source: &Arc<Source>, resolver: &Resolver) -> Definitions {
