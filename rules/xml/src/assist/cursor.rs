@@ -1,7 +1,7 @@
 //! What is being typed at an offset.
 
 use crate::syntax::tree::{Attribute, Closing, DOCUMENT, NodeId, Tree};
-use lacuna_rules::text::names::is_name_char;
+use lacuna_rules::text::names::{is_name_char, is_space};
 use lacuna_rules::text::source::Span;
 
 pub enum Cursor<'t> {
@@ -41,56 +41,51 @@ impl<'t> Cursor<'t> {
             return Self::Elsewhere;
         }
         let word_start = text[..offset].trim_end_matches(is_name_char).len();
+        let word = word_start..offset;
         if text[..word_start].ends_with('&') {
-            let end = offset
-                + text[offset..]
-                    .find(|c| !is_name_char(c))
-                    .filter(|&length| text[offset + length..].starts_with(';'))
-                    .map_or(0, |length| length + 1);
+            let name_end = name_end(text, offset);
+            let end = if text[name_end..].starts_with(';') { name_end + 1 } else { offset };
             return Self::Entity(word_start..end);
         }
         let last = tree.nodes.partition_point(|node| (node.whole.start as usize) < offset).saturating_sub(1);
-        let is_written = |node: &NodeId| tree.is_element(*node) && !tree.nodes[*node].is_from_entity;
-        if let Some(node) = Some(last).filter(|node| *node != DOCUMENT && is_written(node)) {
-            let own = &tree.nodes[node];
+        if last != DOCUMENT && is_written(tree, last) {
+            let own = &tree.nodes[last];
             let is_still_typing = own.closing == Closing::Unfinished
                 && text[(own.whole.end as usize).min(offset)..offset].trim().is_empty();
             if offset < own.content.start as usize || is_still_typing {
-                return Self::in_start_tag(tree, node, word_start..offset);
+                return Self::in_start_tag(tree, last, word);
             }
         }
-        let holds = |node: &NodeId, at: usize| {
-            let own = &tree.nodes[*node];
-            // An element of a book holds the whole of the chapter that is being edited.
-            let is_around = own.is_from_entity && tree.is_element(*node) && own.whole.span() == (0..text.len());
-            (is_written(node) || is_around)
-                && matches!(own.closing, Closing::EndTag | Closing::Unclosed)
-                && at <= own.content.end as usize
-        };
-        let parent_at = |at: usize| tree.lineage(last).find(|node| holds(node, at)).unwrap_or(DOCUMENT);
+        Self::in_content(tree, text, last, word)
+    }
+
+    /// `last` is the last node that starts before the cursor, which is at the end of `word`.
+    fn in_content(tree: &'t Tree, text: &str, last: NodeId, word: Span) -> Self {
+        let offset = word.end;
+        let parent_at = |at: usize| tree.lineage(last).find(|&node| holds(tree, text, node, at)).unwrap_or(DOCUMENT);
         // An editor that closes brackets has put a `>` after the cursor.
-        let with_bracket = |start: usize| start..offset + usize::from(text[offset..].starts_with('>'));
-        if text[..word_start].ends_with("</") {
-            let rest = text[offset..].find(|c| !is_name_char(c)).map_or(text.len(), |length| offset + length);
-            Self::EndTag {
-                parent: parent_at(word_start - 2),
-                typed: word_start - 2..rest + usize::from(text[rest..].starts_with('>')),
-            }
-        } else if text[..offset].ends_with('<') && !text[offset..].starts_with('/') {
-            Self::Content { parent: parent_at(offset - 1), typed: with_bracket(offset - 1), draft: None }
-        } else if tree.lineage(last).any(|node| {
-            (tree.nodes[node].content.end as usize + 1..tree.nodes[node].whole.end as usize).contains(&offset)
-                && tree.is_element(node)
-        }) {
-            Self::Elsewhere
+        let past_bracket = |end: usize| if text[end..].starts_with('>') { end + 1 } else { end };
+        if let Some(before) = text[..word.start].strip_suffix("</") {
+            let start = before.len();
+            return Self::EndTag { parent: parent_at(start), typed: start..past_bracket(name_end(text, offset)) };
+        }
+        if text[..offset].ends_with('<') && !text[offset..].starts_with('/') {
+            let start = offset - 1;
+            return Self::Content { parent: parent_at(start), typed: start..past_bracket(offset), draft: None };
+        }
+        let is_in_end_tag = |node: NodeId| {
+            let own = &tree.nodes[node];
+            tree.is_element(node) && (own.content.end as usize) < offset && offset < own.whole.end as usize
+        };
+        if tree.lineage(last).any(is_in_end_tag) {
+            return Self::Elsewhere;
+        }
+        let parent = parent_at(offset);
+        // A word that stands alone may be a name typed without its bracket.
+        if !tree.is_element(last) && tree.nodes[last].whole.span() == word {
+            Self::Content { parent, typed: word, draft: Some(last) }
         } else {
-            // A word that stands alone may be a name typed without its bracket.
-            let is_word = !tree.is_element(last) && tree.nodes[last].whole.span() == (word_start..offset);
-            Self::Content {
-                parent: parent_at(offset),
-                typed: if is_word { word_start..offset } else { offset..offset },
-                draft: is_word.then_some(last),
-            }
+            Self::Content { parent, typed: offset..offset, draft: None }
         }
     }
 
@@ -112,19 +107,63 @@ impl<'t> Cursor<'t> {
         }
         for attribute in tree.attributes_of(node) {
             let name = tree.attribute_name_span(attribute);
-            match attribute.quoted.map(|quoted| quoted.span()) {
-                Some(value) if (value.start..=value.end).contains(&offset) => {
-                    return Self::AttributeValue { node, attribute, value };
-                }
-                _ if (name.start..=name.end).contains(&offset) => {
-                    return Self::AttributeName { node, typed: name, attribute: Some(attribute) };
-                }
-                _ if (name.end..=attribute.whole.end as usize).contains(&offset) => return Self::Elsewhere,
-                _ => {}
+            if let Some(value) = attribute.quoted.map(|quoted| quoted.span())
+                && (value.start..=value.end).contains(&offset)
+            {
+                return Self::AttributeValue { node, attribute, value };
+            }
+            if (name.start..=name.end).contains(&offset) {
+                return Self::AttributeName { node, typed: name, attribute: Some(attribute) };
+            }
+            if (name.end..=attribute.whole.end as usize).contains(&offset) {
+                return Self::Elsewhere;
             }
         }
         Self::AttributeName { node, typed: word, attribute: None }
     }
+}
+
+fn is_written(tree: &Tree, node: NodeId) -> bool {
+    tree.is_element(node) && !tree.nodes[node].is_from_entity
+}
+
+/// Whether an element that starts before `at` has it in its content.
+fn holds(tree: &Tree, text: &str, node: NodeId, at: usize) -> bool {
+    let own = &tree.nodes[node];
+    // An element of a book holds the whole of the chapter that is being edited.
+    let is_around = tree.is_element(node) && own.whole.span() == (0..text.len());
+    let has_content = matches!(own.closing, Closing::EndTag | Closing::Unclosed);
+    (is_written(tree, node) || is_around) && has_content && at <= own.content.end as usize
+}
+
+fn name_end(text: &str, from: usize) -> usize {
+    text.len() - text[from..].trim_start_matches(is_name_char).len()
+}
+
+/// The quote that a value still lacks, if it does.
+pub fn closing_quote<'t>(text: &'t str, attribute: &Attribute, value: &Span) -> Option<&'t str> {
+    let is_open = attribute.whole.end as usize == value.end;
+    is_open.then(|| &text[value.start - 1..value.start])
+}
+
+/// Where a slice of the text lies in it.
+pub fn span_within(text: &str, slice: &str) -> Span {
+    let start = slice.as_ptr() as usize - text.as_ptr() as usize;
+    start..start + slice.len()
+}
+
+fn part_around(text: &str, span: Span, offset: usize, is_boundary: fn(char) -> bool) -> Span {
+    let start = text[span.start..offset].rfind(is_boundary).map_or(span.start, |at| span.start + at + 1);
+    let end = text[offset..span.end].find(is_boundary).map_or(span.end, |at| offset + at);
+    start..end
+}
+
+pub fn on_one_line(text: &str, span: Span, offset: usize) -> Span {
+    part_around(text, span, offset, |c| matches!(c, '\r' | '\n'))
+}
+
+pub fn word_at(text: &str, span: Span, offset: usize) -> Span {
+    part_around(text, span, offset, is_space)
 }
 
 /// An element's end tag, even while the names of the two differ.

@@ -5,11 +5,11 @@ use super::suggestion::{Suggestion, SuggestionKind};
 use crate::Result;
 use crate::analysis::Analysis;
 use crate::document::view::View;
-use crate::habits::{self, Counts, Habits, Part, Words};
+use crate::habits::{self, Habits, Part, Words};
 use crate::mend::template::{HoleKind, Layout, Template, Writer};
 use crate::mend::{Splice, spacing};
 use crate::plan::Sketcher;
-use crate::schema::{Model, Standing};
+use crate::schema::Standing;
 use crate::syntax::tree::{Closing, DOCUMENT, NodeId};
 use lacuna_rules::expr::TEXT;
 use lacuna_rules::text::source::Span;
@@ -17,6 +17,8 @@ use lacuna_rules::{Edit, Interrupt, Rule};
 
 /// In an element that little is known of, names from elsewhere fill the menu up to this.
 const GUESSES: usize = 8;
+/// The most further elements that an entry says it needs.
+const NEEDS: usize = 8;
 
 /// An element that may be inserted, by its name in the schema.
 struct Candidate {
@@ -43,41 +45,26 @@ impl Place {
     /// As if `draft` were not there.
     fn at(view: View, parent: NodeId, offset: usize, draft: Option<NodeId>) -> Self {
         let nodes = &view.tree.nodes;
+        let start = |node: NodeId| nodes[node].whole.start as usize;
+        let mut before: Vec<_> = view.children(parent).filter(|&child| Some(child) != draft).collect();
         // An unclosed draft has swallowed the siblings that follow it.
-        let swallowed =
-            draft.filter(|&draft| nodes[draft].closing == Closing::Unclosed).into_iter().flat_map(|draft| {
-                let own_end = end_tag_of(view.tree, draft).map_or(0, |tag| tag.start);
-                view.children(draft).filter(move |&child| nodes[child].whole.start as usize >= own_end)
-            });
-        let mut before: Vec<_> = view.children(parent).filter(|&child| Some(child) != draft).chain(swallowed).collect();
-        let mut after = before.split_off(before.partition_point(|&child| (nodes[child].whole.start as usize) < offset));
+        if let Some(draft) = draft.filter(|&draft| nodes[draft].closing == Closing::Unclosed) {
+            let own_end = end_tag_of(view.tree, draft).map_or(0, |tag| tag.start);
+            before.extend(view.children(draft).filter(|&child| start(child) >= own_end));
+        }
+        let mut after = before.split_off(before.partition_point(|&child| start(child) < offset));
         // An element in the middle of a text makes two texts of it.
-        after.splice(
-            0..0,
-            before
-                .last()
-                .copied()
-                .filter(|&text| !view.tree.is_element(text) && offset < nodes[text].whole.end as usize),
-        );
+        if let Some(&last) = before.last()
+            && !view.tree.is_element(last)
+            && offset < nodes[last].whole.end as usize
+        {
+            after.insert(0, last);
+        }
         Self { parent, before, after, draft }
     }
 }
 
 impl Analysis {
-    /// Those of the project, and of this document in elements like `parent`.
-    pub(crate) fn habits_in(&self, parent: NodeId, draft: Option<NodeId>) -> Habits {
-        let tree = &self.tree;
-        let is_draft = |node| Some(node) == draft;
-        // In a long document, only the parent's like are worth the time.
-        let is_counted = |node: NodeId| tree.nodes.len() < 5_000 || tree.nodes[node].name == tree.nodes[parent].name;
-        let counts = Counts::default().with_places(tree, is_counted, draft);
-        let ty = self.binding(parent).ty;
-        let grammar = &self.setting.grammar;
-        let is_open = ty.is_none_or(|ty| grammar.schema.ty(ty).any_attribute.is_some())
-            || grammar.model(ty).and_then(Model::wildcard).is_some();
-        self.guide.habits_from(if is_open { counts.with_names(tree, is_draft) } else { counts })
-    }
-
     pub(super) fn elements(
         &self,
         view: View,
@@ -94,7 +81,7 @@ impl Analysis {
         let line = format!("{}{indentation}", spacing::line_end(view.text));
         let is_alone = indentation.trim_start_matches([' ', '\t']).is_empty();
         let layout = if is_alone {
-            Layout { line: &line, unit: spacing::indent_unit(view, parent).unwrap_or("  ") }
+            Layout { line: &line, unit: spacing::indent_unit(view, parent).unwrap_or(spacing::USUAL_UNIT) }
         } else {
             Layout::INLINE
         };
@@ -112,8 +99,9 @@ impl Analysis {
             }
             suggestions.push(self.element_suggestion(view, parent, candidate, typed.clone(), writer.template));
         }
-        suggestions
-            .extend(end_tag(view, parent, typed).filter(|_| view.tree.nodes[parent].closing == Closing::Unclosed));
+        if view.tree.nodes[parent].closing == Closing::Unclosed {
+            suggestions.extend(end_tag(view, parent, typed));
+        }
         Ok(suggestions)
     }
 
@@ -130,11 +118,8 @@ impl Analysis {
                 ..self.element_suggestion(view, parent, candidate, span.clone(), Template::plain(written))
             })
         };
-        Ok(self
-            .candidates(view, &place, &self.habits_in(parent, Some(node)), interrupt)?
-            .into_iter()
-            .filter_map(rename)
-            .collect())
+        let candidates = self.candidates(view, &place, &self.habits_in(parent, Some(node)), interrupt)?;
+        Ok(candidates.into_iter().filter_map(rename).collect())
     }
 
     fn element_suggestion(
@@ -192,20 +177,24 @@ impl Analysis {
             return Vec::new();
         }
         let is_checked = is_root || self.binding(place.parent).standing != Standing::Skipped;
-        let globals =
-            schema.global_elements.iter().filter(|(_, element)| is_checked && !schema.element(**element).is_abstract);
-        let is_wanted = |name: &&str| !is_root || self.setting.root_name.as_deref().is_none_or(|root| root == *name);
-        let is_free = |name: &&String| {
-            let may_be_undeclared =
-                !is_checked || (!is_root && view.grammar.bind(None, name).standing != Standing::Undeclared);
-            !self.setting.has_schema || (may_be_undeclared && !(is_checked && schema.global(name).is_some()))
+        let mut candidates = Vec::new();
+        if is_checked {
+            let only_root = if is_root { self.setting.root_name.as_deref() } else { None };
+            for (name, &element) in &schema.global_elements {
+                if !schema.element(element).is_abstract && only_root.is_none_or(|root| *root == **name) {
+                    candidates.push(Candidate::plain(name));
+                }
+            }
+        }
+        let is_free = |name: &str| {
+            if !self.setting.has_schema || !is_checked {
+                return true;
+            }
+            let may_be_undeclared = !is_root && view.grammar.bind(None, name).standing != Standing::Undeclared;
+            may_be_undeclared && schema.global(name).is_none()
         };
-        globals
-            .map(|(name, _)| &**name)
-            .filter(is_wanted)
-            .chain(usual.iter().filter(is_free).map(|name| &**name))
-            .map(Candidate::plain)
-            .collect()
+        candidates.extend(usual.iter().filter(|name| is_free(name)).map(|name| Candidate::plain(name)));
+        candidates
     }
 
     fn under_rule(
@@ -218,37 +207,37 @@ impl Analysis {
     ) -> Result<Vec<Candidate>> {
         let grammar = view.grammar;
         let symbols = place.before.iter().chain(&place.after).map(|&child| grammar.symbol(rule, view.key(child)));
-        let need = |edit: &Edit| {
-            let names: Vec<_> = edit
-                .one_of
-                .iter()
-                .take(4)
-                .map(|symbol| view.spell(place.parent, rule.alphabet().name(symbol), false))
-                .collect();
-            if names.len() > 3 { format!("{} or others", names[..2].join(", ")) } else { names.join(" or ") }
-                .replace(TEXT, "text")
-        };
-        let unlisted: Vec<_> = usual
-            .iter()
-            .filter(|name| rule.alphabet().mentioned(name).is_none() && grammar.schema.global(name).is_none())
-            .collect();
+        let ty = self.binding(place.parent).ty;
+        let is_unlisted =
+            |name: &&str| rule.alphabet().mentioned(name).is_none() && grammar.schema.global(name).is_none();
+        let unlisted: Vec<_> = usual.iter().map(String::as_str).filter(is_unlisted).collect();
         let mut ranked = Vec::new();
         for offer in rule.symbols(symbols).interrupted_by(interrupt).extend_at(place.before.len())? {
-            let needs: Vec<_> = offer.with.iter().take(8).map(need).collect();
+            let needs: Vec<_> =
+                offer.with.iter().take(NEEDS).map(|edit| need(view, place.parent, rule, edit)).collect();
             for symbol in offer.one_of.iter() {
-                let by_habit = unlisted.iter().map(|name| &***name).filter(|name| grammar.symbol(rule, name) == symbol);
-                let names = grammar.elements_of(rule, symbol).into_iter().chain(by_habit);
-                for name in names
-                    .filter(|name| grammar.bind(self.binding(place.parent).ty, name).standing != Standing::Undeclared)
-                {
-                    ranked
-                        .push((symbol, Candidate { name: name.into(), missing: offer.missing, needs: needs.clone() }));
+                let by_habit = unlisted.iter().copied().filter(|name| grammar.symbol(rule, name) == symbol);
+                for name in grammar.elements_of(rule, symbol).into_iter().chain(by_habit) {
+                    if grammar.bind(ty, name).standing != Standing::Undeclared {
+                        let candidate = Candidate { name: name.into(), missing: offer.missing, needs: needs.clone() };
+                        ranked.push((symbol, candidate));
+                    }
                 }
             }
         }
-        ranked.sort_by_key(|entry| entry.0);
-        Ok(ranked.into_iter().map(|entry| entry.1).collect())
+        ranked.sort_by_key(|&(symbol, _)| symbol);
+        Ok(ranked.into_iter().map(|(_, candidate)| candidate).collect())
     }
+}
+
+/// What an insertion calls for, in a few words.
+fn need(view: View, parent: NodeId, rule: &Rule, insertion: &Edit) -> String {
+    const LISTED: usize = 3;
+    let spell = |symbol| view.spell(parent, rule.alphabet().name(symbol), false);
+    let names: Vec<_> = insertion.one_of.iter().take(LISTED + 1).map(spell).collect();
+    let listed =
+        if names.len() > LISTED { format!("{} or others", names[..LISTED - 1].join(", ")) } else { names.join(" or ") };
+    listed.replace(TEXT, "text")
 }
 
 pub fn end_tag(view: View, parent: NodeId, typed: Span) -> Option<Suggestion> {

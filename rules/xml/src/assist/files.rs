@@ -1,11 +1,11 @@
 //! The files that a document names, and those that it could.
 
-use super::cursor::Cursor;
+use super::cursor::{Cursor, closing_quote, span_within};
 use super::suggestion::{Suggestion, SuggestionKind};
 use crate::analysis::Analysis;
 use crate::library::{Library, Settings};
 use crate::mend::template::Template;
-use crate::resolve::{Sought, Stamp, address};
+use crate::resolve::{Resolver, Sought, Stamp, address};
 use crate::syntax::entities::Entities;
 use crate::syntax::markup::escape;
 use crate::syntax::prolog::Prolog;
@@ -13,7 +13,7 @@ use crate::syntax::{mentions, scanner};
 use lacuna_rules::text::names::words;
 use lacuna_rules::text::source::{Source, Span};
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Entries that are looked at below a folder, to list what is directly in it.
 const ENTRIES: usize = 5_000;
@@ -27,46 +27,78 @@ fn holds_address(attribute: &str) -> bool {
 
 /// Each address in a document or schema that leads to a file.
 pub fn links(source: &Source, settings: &Settings, library: &Library) -> Vec<(Span, PathBuf)> {
-    let text = source.text();
     let site = library.site(source.path(), &settings.catalogs);
     let resolver = site.resolver();
-    let prolog = Prolog::scan(text, &mut Vec::new());
+    let prolog = Prolog::scan(source.text(), &mut Vec::new());
+    let mut links = links_in_declarations(source, &prolog, library, &resolver);
+    links.extend(links_in_attributes(source, &prolog, &resolver));
+    links.sort_by_key(|(span, _)| span.start);
+    links.dedup_by_key(|(span, _)| span.start);
+    links
+}
+
+fn find_schema(public: Option<&str>, written: &str, source: &Source, resolver: &Resolver) -> Option<PathBuf> {
+    let sought = Sought { public, system: Some(written), is_entry: true, ..Sought::default() };
+    resolver.find(&sought, source.path()).ok()
+}
+
+/// Those of the prolog, and in a schema those of its parts.
+fn links_in_declarations(
+    source: &Source,
+    prolog: &Prolog,
+    library: &Library,
+    resolver: &Resolver,
+) -> Vec<(Span, PathBuf)> {
+    let text = source.text();
     let external = prolog.doctype.as_ref().and_then(|doctype| doctype.external.as_ref());
-    let format = library.formats.of(source.path());
-    let mut in_prolog =
-        format.map_or_else(|| mentions::included_files(&text[..prolog.end]), |format| format.parts(text));
-    in_prolog
-        .extend(prolog.models.iter().map(|model| model.0.clone()).chain(external.and_then(|id| id.system.clone())));
-    let quoted =
-        |written: &String| ['"', '\''].into_iter().find_map(|quote| text.find(&format!("{quote}{written}{quote}")));
-    let mut links = Vec::new();
-    for (at, written) in in_prolog.iter().filter_map(|written| Some((quoted(written)? + 1, written))) {
+    let mut addresses = match library.formats.of(source.path()) {
+        Some(format) => format.parts(text),
+        None => mentions::included_files(&text[..prolog.end]),
+    };
+    addresses.extend(prolog.models.iter().map(|(address, _)| address.clone()));
+    addresses.extend(external.and_then(|id| id.system.clone()));
+    let link = |written: &String| {
+        let opening = ['"', '\''].into_iter().find_map(|quote| text.find(&format!("{quote}{written}{quote}")))?;
+        let start = opening + 1;
         let public = external.filter(|id| id.system.as_ref() == Some(written)).and_then(|id| id.public.as_deref());
-        let found = resolver
-            .find(&Sought { public, system: Some(written), is_entry: true, ..Sought::default() }, source.path());
-        links.extend(found.ok().map(|path| (at..at + written.len(), path)));
-    }
-    let tree = scanner::scan(text, &prolog, &Entities::default(), &|_, _| Err(String::new()));
+        Some((start..start + written.len(), find_schema(public, written, source, resolver)?))
+    };
+    addresses.iter().filter_map(link).collect()
+}
+
+fn links_in_attributes(source: &Source, prolog: &Prolog, resolver: &Resolver) -> Vec<(Span, PathBuf)> {
+    let text = source.text();
+    let tree = scanner::scan(text, prolog, &Entities::default(), &|_, _| Err(String::new()));
+    let existing_file = |written: &str| {
+        let file = written.split('#').next().filter(|file| !file.is_empty())?;
+        address::to_path(file, source.path()).filter(|path| resolver.files().overview().stamp(path) != Stamp::Absent)
+    };
+    let mut links = Vec::new();
     for attribute in tree.attributes.iter().filter(|attribute| holds_address(tree.spelling(attribute.name))) {
-        let Some(value) = attribute.quoted.map(|quoted| &text[quoted.span()]) else { continue };
-        let is_schema = tree.spelling(attribute.name).ends_with("chemaLocation");
-        for written in if is_schema { words(value).collect() } else { vec![value] } {
-            let path = if is_schema {
-                resolver
-                    .find(&Sought { system: Some(written), is_entry: true, ..Sought::default() }, source.path())
-                    .ok()
-            } else {
-                let file = written.split('#').next().filter(|file| !file.is_empty());
-                file.and_then(|file| address::to_path(file, source.path()))
-                    .filter(|path| library.files().overview().stamp(path) != Stamp::Absent)
-            };
-            let start = written.as_ptr() as usize - text.as_ptr() as usize;
-            links.extend(path.map(|path| (start..start + written.len(), path)));
+        let Some(value) = attribute.quoted.map(|quoted| quoted.span()) else { continue };
+        if tree.spelling(attribute.name).ends_with("chemaLocation") {
+            for written in words(&text[value]) {
+                if let Some(path) = find_schema(None, written, source, resolver) {
+                    links.push((span_within(text, written), path));
+                }
+            }
+        } else if let Some(path) = existing_file(&text[value.clone()]) {
+            links.push((value, path));
         }
     }
-    links.sort_by_key(|link| link.0.start);
-    links.dedup_by_key(|link| link.0.start);
     links
+}
+
+/// The names directly in a folder, with a slash after those of folders.
+fn entries_of(folder: &Path, left_out: &Path, library: &Library) -> BTreeSet<String> {
+    let listing = library.files().overview().list(folder, ENTRIES);
+    let entry = |file: &PathBuf| {
+        let mut parts = file.strip_prefix(folder).ok()?.iter();
+        let name = parts.next()?.to_str()?;
+        let is_folder = parts.next().is_some();
+        Some(if is_folder { format!("{name}/") } else { name.into() })
+    };
+    listing.files.iter().filter(|&file| file != left_out).filter_map(entry).collect()
 }
 
 impl Analysis {
@@ -79,30 +111,20 @@ impl Analysis {
         });
         let tree = own_tree.as_ref().unwrap_or(&self.tree);
         let Cursor::AttributeValue { attribute, value, .. } = Cursor::at(tree, text, offset) else { return Vec::new() };
-        let typed = &text[value.start..offset];
-        let folder_length = typed.rfind('/').map_or(0, |at| at + 1);
-        let folder = address::to_path(&format!("{}_", &typed[..folder_length]), source.path());
-        let Some(folder) =
-            folder.as_ref().and_then(|file| file.parent()).filter(|_| holds_address(tree.spelling(attribute.name)))
-        else {
+        if !holds_address(tree.spelling(attribute.name)) {
             return Vec::new();
-        };
-        let listing = library.files().overview().list(folder, ENTRIES);
-        let entries = listing.files.iter().filter(|&file| file != source.path()).filter_map(|file| {
-            let mut parts = file.strip_prefix(folder).ok()?.iter();
-            Some(format!("{}{}", parts.next()?.to_str()?, if parts.next().is_some() { "/" } else { "" }))
-        });
-        let is_open = attribute.whole.end as usize == value.end;
-        let span = value.start + folder_length..if is_open || text[offset..value.end].contains(['\n', '\r']) {
-            offset
-        } else {
-            value.end
-        };
+        }
+        let name_start = text[value.start..offset].rfind('/').map_or(value.start, |slash| value.start + slash + 1);
+        let any_file = address::to_path(&format!("{}_", &text[value.start..name_start]), source.path());
+        let Some(folder) = any_file.as_deref().and_then(Path::parent) else { return Vec::new() };
+        let quote = closing_quote(text, attribute, &value);
+        let ends_at_cursor = quote.is_some() || text[offset..value.end].contains(['\n', '\r']);
+        let name_end = if ends_at_cursor { offset } else { value.end };
         let suggestion = |name: String| {
-            let closing = if is_open && !name.ends_with('/') { &text[value.start - 1..value.start] } else { "" };
+            let closing = if name.ends_with('/') { "" } else { quote.unwrap_or_default() };
             let written = escape(&name.replace('%', "%25").replace(' ', "%20").replace('#', "%23"));
-            Suggestion::new(SuggestionKind::Value, name, span.clone(), Template::plain(written + closing))
+            Suggestion::new(SuggestionKind::Value, name, name_start..name_end, Template::plain(written + closing))
         };
-        entries.collect::<BTreeSet<_>>().into_iter().map(suggestion).collect()
+        entries_of(folder, source.path(), library).into_iter().map(suggestion).collect()
     }
 }

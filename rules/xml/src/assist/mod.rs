@@ -12,6 +12,7 @@ pub mod schema_names;
 mod starts;
 mod suggest;
 mod suggestion;
+mod values;
 
 pub use explain::Explanation;
 pub use files::links;

@@ -1,15 +1,20 @@
 //! The shape of a document: its outline, what can be folded, and what lies around a place.
 
 use crate::analysis::Analysis;
+use crate::analysis::privacy::Privacy;
 use crate::document::view::View;
 use crate::syntax::namespaces;
-use crate::syntax::tree::{Kind, NodeId};
+use crate::syntax::tree::{Kind, NodeId, Tree};
 use lacuna_rules::text::names::words;
 use lacuna_rules::text::source::Span;
 
 /// Past this many, the deepest entries are left out.
 const ENTRIES: usize = 5_000;
+/// The levels that are listed however many entries they have.
+const LEVELS: usize = 2;
 const TITLE_WORDS: usize = 16;
+/// A title is among an element's first children.
+const TITLE_REACH: usize = 8;
 /// Children and attributes that say which element this is, the most telling first.
 const TITLES: [&str; 12] = [
     "title",
@@ -37,33 +42,49 @@ pub struct Heading {
     pub name_span: Span,
 }
 
-pub(super) fn title_of(view: View, node: NodeId) -> Option<String> {
+/// The text of a child or an attribute that says which element this is.
+fn title_of(view: View, node: NodeId) -> Option<String> {
     let tree = view.tree;
-    let local = |node: NodeId| namespaces::split(tree.key(node)).1.rsplit(':').next().unwrap_or_default();
-    let near = tree.elements(node).take(8);
-    let holders = near.clone().filter(|&child| TITLE_HOLDERS.contains(&local(child)));
-    let candidates = near.chain(holders.flat_map(|holder| tree.elements(holder).take(8)));
-    let rank = |name: &str| TITLES.iter().position(|title| *title == name);
-    let title = candidates.filter_map(|child| Some((rank(local(child))?, child))).min().map(|(_, title)| {
-        if tree.elements(title).next().is_none() {
-            return vec![tree.read(view.text, tree.nodes[title].value)];
+    let pieces = match title_element(tree, node) {
+        Some(title) => text_within(view, title),
+        None => {
+            let is_title = |name: &str| TITLES.contains(&name.trim_start_matches("xml:"));
+            let attribute =
+                tree.attributes_of(node).iter().find(|attribute| is_title(tree.spelling(attribute.name)))?;
+            vec![tree.read(view.text, attribute.value)]
         }
-        let texts = tree.nodes[title..tree.nodes[title].next as NodeId]
-            .iter()
-            .filter(|inner| inner.kind == Kind::Text && !inner.is_from_entity);
-        texts.map(|inner| &view.text[inner.whole.span()]).collect()
-    });
-    let attribute = || {
-        tree.attributes_of(node)
-            .iter()
-            .find(|attribute| rank(tree.spelling(attribute.name).trim_start_matches("xml:")).is_some())
     };
-    let pieces = title.or_else(|| Some(vec![tree.read(view.text, attribute()?.value)]))?;
-    Some(pieces.into_iter().flat_map(words).take(TITLE_WORDS).collect::<Vec<_>>().join(" "))
-        .filter(|title| !title.is_empty())
+    let words: Vec<_> = pieces.into_iter().flat_map(words).take(TITLE_WORDS).collect();
+    (!words.is_empty()).then(|| words.join(" "))
+}
+
+fn title_element(tree: &Tree, node: NodeId) -> Option<NodeId> {
+    let local = |node: NodeId| namespaces::split(tree.key(node)).1.rsplit(':').next().unwrap_or_default();
+    let rank = |node: NodeId| TITLES.iter().position(|title| *title == local(node));
+    let near = tree.elements(node).take(TITLE_REACH);
+    let holders = near.clone().filter(|&child| TITLE_HOLDERS.contains(&local(child)));
+    let candidates = near.chain(holders.flat_map(|holder| tree.elements(holder).take(TITLE_REACH)));
+    let (_, title) = candidates.filter_map(|child| Some((rank(child)?, child))).min()?;
+    Some(title)
+}
+
+fn text_within<'v>(view: View<'v>, element: NodeId) -> Vec<&'v str> {
+    let tree = view.tree;
+    let own = &tree.nodes[element];
+    if tree.elements(element).next().is_none() {
+        return vec![tree.read(view.text, own.value)];
+    }
+    let inside = tree.nodes[element..own.next as NodeId].iter();
+    let runs = inside.filter(|inner| inner.kind == Kind::Text && !inner.is_from_entity);
+    runs.map(|run| &view.text[run.whole.span()]).collect()
 }
 
 impl Analysis {
+    /// None where it could show the text of a private file.
+    pub(super) fn shown_title(&self, view: View, node: NodeId) -> Option<String> {
+        if self.setting.privacy == Privacy::Open { title_of(view, node) } else { None }
+    }
+
     fn written_elements(&self) -> impl Iterator<Item = NodeId> {
         (1..self.tree.nodes.len()).filter(|&node| self.tree.is_element(node) && !self.tree.nodes[node].is_from_entity)
     }
@@ -79,24 +100,26 @@ impl Analysis {
             if node < prose_end {
                 continue;
             }
-            while open.pop_if(|outer| tree.nodes[*outer].next as NodeId <= node).is_some() {}
+            while open.last().is_some_and(|&outer| tree.nodes[outer].next as NodeId <= node) {
+                open.pop();
+            }
             found.push((node, open.len()));
             open.push(node);
             if tree.children(node).any(|child| tree.nodes[child].kind == Kind::Text) {
                 prose_end = tree.nodes[node].next as NodeId;
             }
         }
-        let mut depths: Vec<_> = found.iter().map(|entry| entry.1).collect();
+        let mut depths: Vec<_> = found.iter().map(|&(_, depth)| depth).collect();
         depths.sort_unstable();
-        let too_deep = depths.get(ENTRIES).map_or(usize::MAX, |&depth| depth.max(2));
+        let too_deep = depths.get(ENTRIES).map_or(usize::MAX, |&depth| depth.max(LEVELS));
         let heading = |(node, depth): (NodeId, usize)| Heading {
             name: tree.name(node).into(),
-            title: title_of(view, node).filter(|_| self.setting.privacy == crate::analysis::privacy::Privacy::Open),
+            title: self.shown_title(view, node),
             depth,
             span: tree.nodes[node].whole.span(),
             name_span: tree.name_span(node),
         };
-        found.into_iter().filter(|entry| entry.1 < too_deep).take(ENTRIES).map(heading).collect()
+        found.into_iter().filter(|&(_, depth)| depth < too_deep).take(ENTRIES).map(heading).collect()
     }
 
     /// The elements, comments and the like that span lines, by their starts.
@@ -114,13 +137,12 @@ impl Analysis {
         let last = tree.nodes.partition_point(|node| node.whole.start as usize <= offset).saturating_sub(1);
         let mut spans = self.tag_names(text, offset);
         for node in tree.lineage(last).filter(|&node| !tree.nodes[node].is_from_entity) {
-            let attributes = tree
-                .attributes_of(node)
-                .iter()
-                .flat_map(|attribute| attribute.quoted.into_iter().chain([attribute.whole]));
-            spans.extend(
-                attributes.chain([tree.nodes[node].content, tree.nodes[node].whole]).map(|extent| extent.span()),
-            );
+            for attribute in tree.attributes_of(node) {
+                spans.extend(attribute.quoted.map(|quoted| quoted.span()));
+                spans.push(attribute.whole.span());
+            }
+            spans.push(tree.nodes[node].content.span());
+            spans.push(tree.nodes[node].whole.span());
         }
         spans.retain(|span| !span.is_empty() && (span.start..=span.end).contains(&offset));
         spans.dedup_by(|outer, inner| *outer == *inner || outer.start > inner.start || outer.end < inner.end);

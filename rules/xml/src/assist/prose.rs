@@ -4,26 +4,29 @@ use crate::syntax::markup;
 use lacuna_rules::text::names::leading_name;
 use std::sync::Arc;
 
+const SIGNS_OF_HTML: [&str; 11] =
+    ["</code>", "</a>", "</b>", "</i>", "</p>", "</li>", "</tt>", "</pre>", "</em>", "</strong>", "<br"];
+
 pub fn readable(documentation: Arc<str>) -> Arc<str> {
-    let is_html = ["</code>", "</a>", "</b>", "</i>", "</p>", "</li>", "</tt>", "</pre>", "</em>", "</strong>", "<br"]
-        .iter()
-        .any(|tag| documentation.contains(tag));
-    // Maven's starts with the version that it came in.
-    let versioned = documentation
-        .split_once("\n\n")
-        .filter(|parts| parts.0.bytes().all(|byte| byte.is_ascii_digit() || b".+".contains(&byte)));
-    match (versioned.map_or(&*documentation, |parts| parts.1), is_html) {
-        (text, true) => from_html(text).into(),
-        (text, false) if versioned.is_some() => text.into(),
-        _ => documentation,
+    let unversioned = after_version(&documentation);
+    if SIGNS_OF_HTML.iter().any(|tag| documentation.contains(tag)) {
+        return from_html(unversioned.unwrap_or(&documentation)).into();
     }
+    unversioned.map(Arc::from).unwrap_or(documentation)
+}
+
+/// Maven's documentation starts with the version that it came in.
+fn after_version(documentation: &str) -> Option<&str> {
+    let (first, rest) = documentation.split_once("\n\n")?;
+    let is_version = first.bytes().all(|byte| byte.is_ascii_digit() || b".+".contains(&byte));
+    is_version.then_some(rest)
 }
 
 fn from_html(mut html: &str) -> String {
     let mut text = String::new();
     let mut address = None;
-    while let Some((before, (tag, after))) =
-        html.split_once('<').and_then(|(before, rest)| Some((before, rest.split_once('>')?)))
+    while let Some((before, rest)) = html.split_once('<')
+        && let Some((tag, after)) = rest.split_once('>')
     {
         text += before;
         html = after;
@@ -33,10 +36,14 @@ fn from_html(mut html: &str) -> String {
             "code" | "tt" | "pre" => text.push('`'),
             "p" | "br" | "ul" | "ol" => text += "\n\n",
             "li" if !is_end => text += "\n\n- ",
-            "a" if is_end => text.extend(address.take().map(|address| format!(" ({address})"))),
+            "a" if is_end => {
+                if let Some(address) = address.take() {
+                    text += &format!(" ({address})");
+                }
+            }
             "a" => {
-                address =
-                    markup::pseudo_attributes(&tag[1..]).0.into_iter().find(|pair| pair.0 == "href").map(|pair| pair.1)
+                let (attributes, _) = markup::pseudo_attributes(&tag[1..]);
+                address = attributes.into_iter().find(|&(name, _)| name == "href").map(|(_, value)| value);
             }
             "li" | "b" | "i" | "em" | "strong" => {}
             _ => text += &format!("<{tag}>"),

@@ -12,6 +12,7 @@ use crate::syntax::prolog::Prolog;
 use crate::syntax::scanner;
 use foldhash::HashSet;
 use lacuna_rules::text::source::{Source, Span};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 const FILES: usize = 300;
@@ -28,20 +29,32 @@ fn family(source: &Source, language: &dyn SchemaLanguage, settings: &Settings, l
     let mut pending = site.hosts_of(own.path(), &resolver);
     pending.retain(|host| !library::is_document(host));
     let mut seen = HashSet::from_iter([own.path().to_owned()]);
-    let mut files = Vec::new();
-    let mut next = Some(own);
-    while let Some(file) = next.filter(|_| files.len() < FILES) {
-        let imports = language.related(file.text()).into_iter();
-        pending.extend(imports.filter_map(|written| {
-            resolver.find(&Sought { system: Some(&written), ..Sought::default() }, file.path()).ok()
-        }));
-        files.push(file);
+    let add_related = |file: &Source, pending: &mut Vec<PathBuf>| {
+        for written in language.related(file.text()) {
+            let sought = Sought { system: Some(&written), ..Sought::default() };
+            pending.extend(resolver.find(&sought, file.path()).ok());
+        }
+    };
+    add_related(&own, &mut pending);
+    let mut files = vec![own];
+    while files.len() < FILES
+        && let Some(path) = pending.pop()
+    {
         // Any other file could be a private one.
-        let mut unread = std::iter::from_fn(|| pending.pop())
-            .filter(|path| library.formats.is_schema_file(path) && seen.insert(path.clone()));
-        next = unread.find_map(|path| resolver.open_file(&path, language.decoder()).ok());
+        if !library.formats.is_schema_file(&path) || !seen.insert(path.clone()) {
+            continue;
+        }
+        if let Ok(file) = resolver.open_file(&path, language.decoder()) {
+            add_related(&file, &mut pending);
+            files.push(file);
+        }
     }
     files
+}
+
+fn definitions(language: &dyn SchemaLanguage, file: &Source, space: &'static str) -> impl Iterator<Item = Span> {
+    let mentions = language.mentions(file.text()).into_iter();
+    mentions.filter(move |mention| mention.is_definition && mention.space == space).map(|mention| mention.span)
 }
 
 pub fn suggest(source: &Source, offset: usize, settings: &Settings, library: &Library) -> Vec<Suggestion> {
@@ -52,33 +65,24 @@ pub fn suggest(source: &Source, offset: usize, settings: &Settings, library: &Li
         span: offset..offset,
         is_definition: false,
     });
+    if here.is_definition {
+        return Vec::new();
+    }
+    let lacks_semicolon = text[..here.span.start].ends_with('%') && !text[here.span.end..].starts_with(';');
+    let ending = if lacks_semicolon { ";" } else { "" };
     let head = scanner::scan_root_tag(text, &Prolog::scan(text, &mut Vec::new()));
     let scope = head.root().filter(|_| language.qualifies_names()).map(|node| Scope { tree: &head, text, node });
     let mut seen = HashSet::default();
     let mut suggestions = Vec::new();
-    for file in family(source, language, settings, library).iter().filter(|_| !here.is_definition) {
+    for file in family(source, language, settings, library) {
         let namespace = language.namespace(file.text()).unwrap_or_default();
-        for defined in language
-            .mentions(file.text())
-            .into_iter()
-            .filter(|mention| mention.is_definition && mention.space == here.space)
-        {
-            let local = &file.text()[defined.span];
-            let name = scope
-                .and_then(|scope| scope.qualify(&namespaces::expand(&namespace, local), false))
-                .unwrap_or(local.into());
-            let ending = if text[..here.span.start].ends_with('%') && !text[here.span.end..].starts_with(';') {
-                ";"
-            } else {
-                ""
-            };
+        for span in definitions(language, &file, here.space) {
+            let local = &file.text()[span];
+            let qualified = scope.and_then(|scope| scope.qualify(&namespaces::expand(&namespace, local), false));
+            let name = qualified.unwrap_or_else(|| local.into());
             if seen.insert(name.clone()) {
-                suggestions.push(Suggestion::new(
-                    SuggestionKind::Value,
-                    &name,
-                    here.span.clone(),
-                    Template::plain(format!("{name}{ending}")),
-                ));
+                let template = Template::plain(format!("{name}{ending}"));
+                suggestions.push(Suggestion::new(SuggestionKind::Value, name, here.span.clone(), template));
             }
         }
     }
@@ -91,13 +95,9 @@ pub fn definition(source: &Source, offset: usize, settings: &Settings, library: 
     let here = mention_at(language, source.text(), offset)?;
     let written = &source.text()[here.span.clone()];
     let name = if language.qualifies_names() { written.rsplit(':').next()? } else { written };
-    family(source, language, settings, library).into_iter().find_map(|file| {
-        let is_it = |mention: &Mention| {
-            mention.is_definition && mention.space == here.space && file.text()[mention.span.clone()] == *name
-        };
-        Some((
-            here.span.clone(),
-            Place { path: file.path().into(), span: language.mentions(file.text()).into_iter().find(is_it)?.span },
-        ))
-    })
+    let place = family(source, language, settings, library).into_iter().find_map(|file| {
+        let span = definitions(language, &file, here.space).find(|span| file.text()[span.clone()] == *name)?;
+        Some(Place { path: file.path().into(), span })
+    })?;
+    Some((here.span, place))
 }

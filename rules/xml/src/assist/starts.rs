@@ -4,7 +4,8 @@ use super::suggestion::{Suggestion, SuggestionKind};
 use crate::Result;
 use crate::analysis::Analysis;
 use crate::library::{Library, Opening, Settings};
-use crate::mend::template::{Hole, Layout, Writer};
+use crate::mend::spacing;
+use crate::mend::template::{Layout, Writer};
 use crate::plan::Sketcher;
 use crate::syntax::namespaces;
 use crate::syntax::tree::DOCUMENT;
@@ -38,16 +39,18 @@ pub fn starts(
         writer.habits = Some(&habits);
         writer.written_attributes =
             view.tree.attributes_of(node).iter().map(|attribute| view.tree.spelling(attribute.key)).collect();
-        writer.element(analysis.binding(DOCUMENT).ty, view.tree.key(node), Layout { line: "\n", unit: "  " });
+        writer.element(
+            analysis.binding(DOCUMENT).ty,
+            view.tree.key(node),
+            Layout { line: "\n", unit: spacing::USUAL_UNIT },
+        );
         let mut template = writer.template;
         let name_end = "<".len() + root.len();
         template.text.insert_str(name_end, &attributes);
         template.text = format!("{head}{}\n", template.text);
-        template.holes = template
-            .holes
-            .into_iter()
-            .map(|hole| Hole { at: hole.at + head.len() + attributes.len(), ..hole })
-            .collect();
+        for hole in &mut template.holes {
+            hole.at += head.len() + attributes.len();
+        }
         let label = namespaces::split(view.tree.key(node)).1;
         suggestions.push(Suggestion {
             documentation: Some(kind.into()),

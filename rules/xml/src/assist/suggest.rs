@@ -14,9 +14,11 @@ use lacuna_rules::text::wording::quote;
 impl Analysis {
     /// What may be typed at `offset`, best first.
     pub fn suggest(&self, text: &str, offset: usize, interrupt: &Interrupt) -> Result<Vec<Suggestion>> {
+        if !self.setting.privacy.shows_schema() {
+            return Ok(Vec::new());
+        }
         let view = self.view(text);
         let mut suggestions = match Cursor::at(view.tree, text, offset) {
-            _ if !self.setting.privacy.shows_schema() => Vec::new(),
             Cursor::Elsewhere => Vec::new(),
             Cursor::Entity(typed) => self.entities(typed),
             Cursor::EndTag { parent, typed } => elements::end_tag(view, parent, typed).into_iter().collect(),
@@ -40,16 +42,13 @@ impl Analysis {
     /// The document's own come first, and then the five that XML has.
     fn entities(&self, typed: Span) -> Vec<Suggestion> {
         let entities = &self.setting.reading.entities;
-        let mut names: Vec<_> = entities
-            .names()
-            .filter(|name| {
-                entities.get(name).is_some_and(|entity| !matches!(entity.replacement, Replacement::Unparsed))
-            })
-            .collect();
+        let is_parsed =
+            |name: &&str| entities.get(name).is_some_and(|entity| !matches!(entity.replacement, Replacement::Unparsed));
         let predefined = ["amp", "lt", "gt", "quot", "apos"];
-        names.extend(predefined);
+        let mut names: Vec<_> = entities.names().filter(is_parsed).chain(predefined).collect();
         names.sort_by_key(|&name| {
-            (entities.get(name).is_none_or(|entity| entity.is_declared_outside), !predefined.contains(&name), name)
+            let is_own = entities.get(name).is_some_and(|entity| !entity.is_declared_outside);
+            (!is_own, !predefined.contains(&name), name)
         });
         names.dedup();
         let suggestion = |name: &str| {

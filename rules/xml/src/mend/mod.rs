@@ -5,6 +5,7 @@ mod alternatives;
 mod children;
 mod fix;
 mod format;
+mod habits;
 mod indent;
 mod nesting;
 mod refactor;

@@ -5,6 +5,16 @@ use crate::syntax::markup;
 use crate::syntax::tree::{DOCUMENT, NodeId};
 use lacuna_rules::text::source::Span;
 
+/// One level of indentation in a document that shows none.
+pub const USUAL_UNIT: &str = "  ";
+/// Nodes at the start of a document that are looked at for its indentation.
+const SAMPLED_NODES: usize = 200;
+
+/// A line's start without its line end.
+pub fn indentation(line: &str) -> &str {
+    line.trim_start_matches(['\r', '\n'])
+}
+
 /// The line end and indentation before `at`, if nothing else stands before it on its line.
 pub fn line_before(text: &str, at: usize) -> Option<&str> {
     let before = text[..at].trim_end_matches([' ', '\t']);
@@ -32,18 +42,21 @@ pub fn line_end(text: &str) -> &'static str {
 
 /// What one level of nesting adds to the indentation, judged near `node`. `None` if no element starts a line.
 pub fn indent_unit<'v>(view: View<'v>, node: NodeId) -> Option<&'v str> {
-    let indentation = |node| own_line(view, node).map(|line| line.trim_start_matches(['\r', '\n']));
+    let tree = view.tree;
+    let indentation_of = |node| own_line(view, node).map(indentation);
     let step = |child: NodeId| {
-        let parent = view.tree.parent(child);
-        let outer = indentation(parent).or((view.tree.parent(parent) == DOCUMENT).then_some(""))?;
-        indentation(child)?.strip_prefix(outer).filter(|_| parent != DOCUMENT)
+        let parent = tree.parent(child);
+        if parent == DOCUMENT {
+            return None;
+        }
+        let outer = match indentation_of(parent) {
+            None if tree.parent(parent) == DOCUMENT => "",
+            outer => outer?,
+        };
+        indentation_of(child)?.strip_prefix(outer)
     };
-    view.tree
-        .elements(node)
-        .take(1)
-        .chain(view.tree.lineage(node))
-        .chain(1..view.tree.nodes.len().min(200))
-        .find_map(step)
+    let near = tree.elements(node).take(1).chain(tree.lineage(node));
+    near.chain(1..tree.nodes.len().min(SAMPLED_NODES)).find_map(step)
 }
 
 /// Where a node ends, with the comments that close its line or its parent.
@@ -55,7 +68,8 @@ pub fn end_with_comments(view: View, node: NodeId) -> usize {
         let rest = view.text[at..limit.max(at)].trim_start_matches([' ', '\t']);
         if rest.is_empty() || rest.starts_with(['\r', '\n']) {
             return at;
-        } else if !rest.starts_with("<!--") {
+        }
+        if !rest.starts_with("<!--") {
             return end;
         }
         at = limit - rest.len() + markup::comment(rest).length;
@@ -66,17 +80,13 @@ pub fn end_with_comments(view: View, node: NodeId) -> usize {
 pub fn start_with_comments(view: View, node: NodeId) -> usize {
     let opaque = &view.tree.opaque;
     let mut start = view.tree.nodes[node].whole.start as usize;
-    for comment in opaque[..opaque.partition_point(|extent| (extent.start as usize) < start)]
-        .iter()
-        .rev()
-        .map(|extent| extent.span())
-    {
-        let is_above = line_before(view.text, start)
-            .is_some_and(|line| view.text[..start - line.len()].trim_end_matches([' ', '\t']).len() == comment.end);
-        if !is_above
-            || !view.text[comment.clone()].starts_with("<!--")
-            || line_before(view.text, comment.start).is_none()
-        {
+    let earlier = &opaque[..opaque.partition_point(|extent| (extent.start as usize) < start)];
+    for comment in earlier.iter().rev().map(|extent| extent.span()) {
+        let Some(line) = line_before(view.text, start) else { break };
+        let is_just_above = view.text[..start - line.len()].trim_end_matches([' ', '\t']).len() == comment.end;
+        let is_comment = view.text[comment.clone()].starts_with("<!--");
+        let starts_line = line_before(view.text, comment.start).is_some();
+        if !(is_just_above && is_comment && starts_line) {
             break;
         }
         start = comment.start;
@@ -86,8 +96,11 @@ pub fn start_with_comments(view: View, node: NodeId) -> usize {
 
 /// The text that goes when `span` is taken away: with its line, if it has one to itself.
 pub fn with_line(text: &str, span: Span) -> Span {
-    let is_alone = text[span.end..].trim_start_matches([' ', '\t']).starts_with(['\r', '\n']);
-    span.start - line_before(text, span.start).filter(|_| is_alone).map_or(0, str::len)..span.end
+    let ends_line = text[span.end..].trim_start_matches([' ', '\t']).starts_with(['\r', '\n']);
+    match line_before(text, span.start) {
+        Some(line) if ends_line => span.start - line.len()..span.end,
+        _ => span,
+    }
 }
 
 /// A standalone document cannot have white space in an element whose content is declared outside it.
@@ -100,19 +113,28 @@ pub fn child_line(view: View, parent: NodeId, neighbours: [Option<NodeId>; 2], h
     if !may_add_space(view) {
         return None;
     }
-    match neighbours.into_iter().flatten().chain(view.tree.children(parent).take(1)).collect::<Vec<_>>()[..] {
-        [] => {
-            let is_spread = view.text[view.tree.nodes[parent].content.span()].contains(['\r', '\n']);
-            let unit = indent_unit(view, parent).or(is_spread.then_some("  ")).filter(|_| is_spread || !holds_text)?;
-            Some(format!(
-                "{}{unit}",
-                closing_line(view, parent).filter(|line| is_spread || own_line(view, parent) == Some(line))?
-            ))
-        }
-        // White space next to text would change the text.
-        ref near if near.iter().any(|&node| !view.tree.is_element(node)) => None,
-        ref near => near.iter().find_map(|&node| own_line(view, node)).map(String::from),
+    let near: Vec<_> = neighbours.into_iter().flatten().chain(view.tree.children(parent).take(1)).collect();
+    if near.is_empty() {
+        return only_child_line(view, parent, holds_text);
     }
+    // White space next to text would change the text.
+    if near.iter().any(|&node| !view.tree.is_element(node)) {
+        return None;
+    }
+    near.iter().find_map(|&node| own_line(view, node)).map(String::from)
+}
+
+fn only_child_line(view: View, parent: NodeId, holds_text: bool) -> Option<String> {
+    let closing = closing_line(view, parent)?;
+    let unit = indent_unit(view, parent);
+    let is_spread = view.text[view.tree.nodes[parent].content.span()].contains(['\r', '\n']);
+    if is_spread {
+        return Some(closing + unit.unwrap_or(USUAL_UNIT));
+    }
+    if holds_text || own_line(view, parent) != Some(&closing) {
+        return None;
+    }
+    Some(closing + unit?)
 }
 
 /// The line end and indentation of an element's end tag, were it on a line of its own.
