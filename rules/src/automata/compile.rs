@@ -73,8 +73,8 @@ impl<'t> Compiler<'t> {
             return Err(Error::TooLarge);
         }
         match term {
-            Term::Both(all) => Ok(Nfa::join(self.operands(all)?, false)),
-            Term::Except(pair) => Ok(Nfa::join(self.operands(&pair[..])?, true)),
+            Term::Both(all) => self.operands(all).map(Nfa::intersection),
+            Term::Except(pair) => self.operands(&pair[..]).map(Nfa::difference),
             Term::Interleave(all) => self.shuffle(all).map(Nfa::from),
             _ => self.construct(term).map(Nfa::from),
         }
@@ -116,23 +116,13 @@ impl<'t> Compiler<'t> {
                 left = self.minimize(&self.dfa(&left.into())?)?.to_graph(&mut self.context.labels);
             }
             let right = self.automaton(operand)?;
-            let (rows, columns) = (left.states, right.states);
-            if rows as usize * columns as usize > self.options.max_states {
+            if left.states as usize * right.states as usize > self.options.max_states {
                 return Err(Error::TooLarge);
             }
-            self.context
-                .budget
-                .spend(left.transitions.len() * columns as usize + right.transitions.len() * rows as usize)?;
-            let pairs = |a: &[u32], b: &[u32]| a.iter().flat_map(|a| b.iter().map(move |b| a * columns + b)).collect();
-            let mut transitions = Vec::new();
-            for &(from, on, to) in &left.transitions {
-                transitions.extend((0..columns).map(|column| (from * columns + column, on, to * columns + column)));
-            }
-            for &(from, on, to) in &right.transitions {
-                transitions.extend((0..rows).map(|row| (row * columns + from, on, row * columns + to)));
-            }
-            let (starts, finals) = (pairs(&left.starts, &right.starts), pairs(&left.finals, &right.finals));
-            left = Graph { states: rows * columns, starts, finals, transitions };
+            let transitions =
+                left.transitions.len() * right.states as usize + right.transitions.len() * left.states as usize;
+            self.context.budget.spend(transitions)?;
+            left = interleaved(&left, &right);
         }
         Ok(left)
     }
@@ -142,9 +132,9 @@ impl<'t> Compiler<'t> {
         let graph = flatten::flatten(term, self.context.budget, self)?;
         let states = graph.states as usize;
         let moves = Adjacency::new(states, graph.transitions.iter().map(|&(from, on, to)| (from, (on, to))));
-        let followers = (0..graph.states).map(|state| moves.of(state).iter().map(|step| step.1).collect());
+        let followers = (0..graph.states).map(|state| moves.of(state).iter().map(|&(_, to)| to).collect());
         for neighbours in std::iter::once(graph.starts.clone()).chain(followers) {
-            let labels = neighbours.iter().filter_map(|&state| moves.of(state).first()?.0);
+            let labels = neighbours.iter().filter_map(|&state| moves.of(state).first().and_then(|&(on, _)| on));
             let mut classes: Vec<_> = labels.flat_map(|label| self.context.labels.classes(label)).collect();
             self.context.budget.spend(classes.len())?;
             classes.sort_unstable();
@@ -154,6 +144,23 @@ impl<'t> Compiler<'t> {
         }
         Ok(None)
     }
+}
+
+/// A grid of states, in which `left` moves from row to row, and `right` from column to column.
+fn interleaved(left: &Graph<SetId>, right: &Graph<SetId>) -> Graph<SetId> {
+    let rows = left.states;
+    let columns = right.states;
+    let pairs = |a: &[u32], b: &[u32]| a.iter().flat_map(|a| b.iter().map(move |b| a * columns + b)).collect();
+    let mut transitions = Vec::new();
+    for &(from, on, to) in &left.transitions {
+        transitions.extend((0..columns).map(|column| (from * columns + column, on, to * columns + column)));
+    }
+    for &(from, on, to) in &right.transitions {
+        transitions.extend((0..rows).map(|row| (row * columns + from, on, row * columns + to)));
+    }
+    let starts = pairs(&left.starts, &right.starts);
+    let finals = pairs(&left.finals, &right.finals);
+    Graph { states: rows * columns, starts, finals, transitions }
 }
 
 impl<'t> Subterms<'t> for Compiler<'t> {

@@ -4,54 +4,76 @@
 
 use super::context::Context;
 use super::dfa::Dfa;
-use super::nfa::{Adjacency, Nfa, Reach};
+use super::nfa::{Arrivals, IndexedGraph, Nfa, Reach};
 use super::{DEAD, State};
 use crate::error::{Error, Result};
 use crate::limits;
 use indexmap::IndexSet;
 
 pub fn determinize(nfa: &Nfa, context: &Context) -> Result<Dfa> {
-    let (graph, states, classes) = (&nfa.graph, nfa.graph.states as usize, context.classes);
-    let moves = Adjacency::new(states, graph.transitions.iter().filter_map(|&(from, on, to)| Some((from, (on?, to)))));
-    let empty = Adjacency::new(states, graph.transitions.iter().filter(|t| t.1.is_none()).map(|t| (t.0, t.2)));
-    let mut is_final = vec![false; states];
-    graph.finals.iter().for_each(|&state| is_final[state as usize] = true);
-
-    let mut reach = Reach::new(states);
-    let mut subsets: IndexSet<Box<[State]>, foldhash::fast::RandomState> = IndexSet::from_iter([Box::default()]);
-    let mut number = |subset: &mut Vec<State>, subsets: &mut IndexSet<Box<[State]>, _>| {
-        reach.close(subset, &empty);
-        // States that only lead on by empty transitions would tell equal subsets apart.
-        subset.retain(|&state| is_final[state as usize] || !moves.of(state).is_empty());
-        subset.sort_unstable();
-        // Once an operand has no state left, the join can never become active.
-        if subset.is_empty() || (!nfa.is_plain() && !nfa.count_down(subset.iter().copied()).0) {
-            return DEAD;
-        }
-        subsets.get_index_of(&subset[..]).unwrap_or_else(|| subsets.insert_full(subset[..].into()).0) as State
-    };
-
-    let start = number(&mut graph.starts.clone(), &mut subsets);
-    let (mut targets, mut accepting) = (Vec::new(), Vec::new());
+    let classes = context.classes;
+    let graph = IndexedGraph::new(&nfa.graph);
+    let mut subsets = Subsets::new(nfa, &graph);
+    let start = subsets.number(&mut nfa.graph.starts.clone());
+    let mut targets = Vec::new();
+    let mut accepting = Vec::new();
+    // For each class, the states that it leads to from the subset at hand.
     let mut buckets = vec![Vec::new(); classes];
-    while let Some(subset) = subsets.get_index(accepting.len()) {
-        let (has_all, is_inhibited) = nfa.count_down(subset.iter().copied().filter(|&state| is_final[state as usize]));
+    while let Some(subset) = subsets.all.get_index(accepting.len()) {
+        let finals = subset.iter().copied().filter(|&state| graph.is_final[state as usize]);
+        let Arrivals { has_all, is_inhibited } = nfa.count_down(finals);
         accepting.push(has_all && !is_inhibited);
         for &state in subset {
-            for run in moves.of(state).chunk_by(|a, b| a.0 == b.0) {
-                let label = context.labels.classes(run[0].0);
+            for run in graph.moves.of(state).chunk_by(|(a, _), (b, _)| a == b) {
+                let (on, _) = run[0];
+                let label = context.labels.classes(on);
                 context.budget.spend(1 + run.len() * label.len())?;
-                label.iter().for_each(|&class| buckets[class as usize].extend(run.iter().map(|step| step.1)));
+                for &class in label {
+                    buckets[class as usize].extend(run.iter().map(|&(_, to)| to));
+                }
             }
         }
         for bucket in &mut buckets {
-            targets.push(if bucket.is_empty() { DEAD } else { number(bucket, &mut subsets) });
+            targets.push(if bucket.is_empty() { DEAD } else { subsets.number(bucket) });
             context.budget.charge(1 + bucket.len());
             bucket.clear();
         }
-        if subsets.len() - 1 > context.max_states || subsets.len() * classes > limits::TABLE_CELLS {
+        let states = subsets.all.len();
+        if states - 1 > context.max_states || states * classes > limits::TABLE_CELLS {
             return Err(Error::TooLarge);
         }
     }
     Ok(Dfa { classes, start, targets, accepting })
+}
+
+/// The sets of NFA states that have been met. Each one's index is its DFA state, and the empty set is the dead one.
+struct Subsets<'n> {
+    nfa: &'n Nfa,
+    graph: &'n IndexedGraph,
+    reach: Reach,
+    all: IndexSet<Box<[State]>, foldhash::fast::RandomState>,
+}
+
+impl<'n> Subsets<'n> {
+    fn new(nfa: &'n Nfa, graph: &'n IndexedGraph) -> Self {
+        Self { nfa, graph, reach: Reach::new(nfa.graph.states as usize), all: IndexSet::from_iter([Box::default()]) }
+    }
+
+    /// The DFA state for these states and all that their empty transitions lead to.
+    #[inline]
+    fn number(&mut self, subset: &mut Vec<State>) -> State {
+        let IndexedGraph { moves, empty, is_final } = self.graph;
+        self.reach.close(subset, empty);
+        // States that only lead on by empty transitions would tell equal subsets apart.
+        subset.retain(|&state| is_final[state as usize] || !moves.of(state).is_empty());
+        subset.sort_unstable();
+        // Once an operand has no state left, the join can never become active.
+        let has_lost_an_operand = || !self.nfa.is_plain() && !self.nfa.count_down(subset.iter().copied()).has_all;
+        if subset.is_empty() || has_lost_an_operand() {
+            return DEAD;
+        }
+        // Looking it up first saves copying a subset that is known.
+        let known = self.all.get_index_of(&subset[..]);
+        known.unwrap_or_else(|| self.all.insert_full(subset[..].into()).0) as State
+    }
 }

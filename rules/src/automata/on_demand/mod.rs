@@ -32,6 +32,12 @@ struct Cache {
     liveness: HashMap<State, bool>,
 }
 
+impl Cache {
+    fn new(terms: Terms) -> Self {
+        Self { terms, steps: HashMap::default(), liveness: HashMap::default() }
+    }
+}
+
 impl Seed {
     pub fn new(lowered: &Lowered) -> Self {
         let mut terms = Terms::new();
@@ -40,7 +46,7 @@ impl Seed {
     }
 
     fn empty_cache(&self) -> Cache {
-        Cache { terms: self.terms.clone(), steps: HashMap::default(), liveness: HashMap::default() }
+        Cache::new(self.terms.clone())
     }
 }
 
@@ -63,7 +69,9 @@ impl<'r> OnDemand<'r> {
     pub fn new(seed: &'r Seed, lowered: &'r Lowered, budget: &'r Budget) -> Self {
         let cache = seed.cache.lock().ok().and_then(|mut cache| cache.take()).unwrap_or_else(|| seed.empty_cache());
         let mut is_used = vec![false; lowered.alphabet.classes().len()];
-        lowered.sets.iter().flatten().for_each(|&class| is_used[class as usize] = true);
+        for &class in lowered.sets.iter().flatten() {
+            is_used[class as usize] = true;
+        }
         Self { seed, lowered, budget, cache, is_used }
     }
 
@@ -94,14 +102,26 @@ impl<'r> OnDemand<'r> {
                     count.most = count.most.saturating_add(most);
                 }
             }
-            Node::Choice(all) => all.iter().for_each(|&id| self.count_classes(id, 0, most, counts)),
-            Node::Interleave(all) => all.iter().for_each(|&id| self.count_classes(id, least, most, counts)),
+            Node::Choice(all) => {
+                for &alternative in all.iter() {
+                    self.count_classes(alternative, 0, most, counts);
+                }
+            }
+            Node::Interleave(all) => {
+                for &operand in all.iter() {
+                    self.count_classes(operand, least, most, counts);
+                }
+            }
             Node::Both(all) => self.count_classes(all[0], least, most, counts),
             Node::Except(kept, _) => self.count_classes(*kept, least, most, counts),
             Node::Repeat { body, min, max } => {
                 self.count_classes(*body, least.saturating_mul(*min), most.saturating_mul(*max), counts)
             }
-            Node::InGraph { .. } => counts.iter_mut().for_each(|count| count.most = UNBOUNDED),
+            Node::InGraph { .. } => {
+                for count in counts {
+                    count.most = UNBOUNDED;
+                }
+            }
         }
     }
 
@@ -126,28 +146,19 @@ impl<'r> OnDemand<'r> {
                 let rest = self.cache.terms.repeat(body, min.saturating_sub(1), max);
                 self.derive_before(body, rest, class, &mut found);
             }
-            Node::Interleave(all) => {
-                for (at, &operand) in all.iter().enumerate() {
-                    let next = self.derive(operand, class);
-                    if next != DEAD {
-                        let mut operands = all.to_vec();
-                        operands[at] = next;
-                        found.push(self.cache.terms.interleave(operands));
-                    }
-                }
-                self.budget.charge(all.len());
-            }
+            Node::Interleave(all) => self.derive_interleave(&all, class, &mut found),
             Node::Both(all) => {
                 let operands = all.iter().map(|&id| self.derive(id, class)).collect();
                 found.push(self.cache.terms.both(operands));
             }
             Node::Except(kept, excluded) => {
-                let (kept, excluded) = (self.derive(kept, class), self.derive(excluded, class));
+                let kept = self.derive(kept, class);
+                let excluded = self.derive(excluded, class);
                 found.push(self.cache.terms.except(kept, excluded));
             }
             Node::InGraph { graph, state } => {
                 let moves = self.cache.terms.graphs[graph].moves.of(state);
-                let targets = moves.iter().filter(|step| holds(step.0)).map(|step| step.1).collect();
+                let targets = moves.iter().filter(|&&(on, _)| holds(on)).map(|&(_, to)| to).collect();
                 found.push(self.cache.terms.in_graph(graph, targets));
             }
         }
@@ -170,6 +181,19 @@ impl<'r> OnDemand<'r> {
         found.push(self.derive(rest, class));
     }
 
+    /// Any one operand takes the symbol.
+    fn derive_interleave(&mut self, all: &[State], class: Class, found: &mut Vec<State>) {
+        for (at, &operand) in all.iter().enumerate() {
+            let next = self.derive(operand, class);
+            if next != DEAD {
+                let mut operands = all.to_vec();
+                operands[at] = next;
+                found.push(self.cache.terms.interleave(operands));
+            }
+        }
+        self.budget.charge(all.len());
+    }
+
     fn derive_before(&mut self, head: State, tail: State, class: Class, found: &mut Vec<State>) {
         let next = self.derive(head, class);
         for alternative in self.cache.terms.alternatives(next) {
@@ -180,11 +204,14 @@ impl<'r> OnDemand<'r> {
     /// Liveness as far as it is plain or has been searched for.
     fn known_liveness(&self, state: State) -> Option<bool> {
         let facts = self.cache.terms.facts(state);
-        match state {
-            DEAD => Some(false),
-            _ if facts.is_nullable || !facts.may_be_dead => Some(true),
-            _ if facts.shortest > facts.longest => Some(false),
-            _ => self.cache.liveness.get(&state).copied(),
+        if state == DEAD {
+            Some(false)
+        } else if facts.is_nullable || !facts.may_be_dead {
+            Some(true)
+        } else if facts.shortest > facts.longest {
+            Some(false)
+        } else {
+            self.cache.liveness.get(&state).copied()
         }
     }
 }
@@ -224,7 +251,7 @@ impl Machine for OnDemand<'_> {
                     }
                     None if !parents.contains_key(&next) => {
                         parents.insert(next, current);
-                        queue.push((Reverse(self.lengths(next).0), next));
+                        queue.push((Reverse(self.cache.terms.facts(next).shortest), next));
                     }
                     _ => {}
                 }
@@ -253,9 +280,11 @@ impl Machine for OnDemand<'_> {
 
 impl Drop for OnDemand<'_> {
     fn drop(&mut self) {
-        if let (false, Ok(mut shared)) = (self.is_full() || std::thread::panicking(), self.seed.cache.lock()) {
-            let placeholder = Cache { terms: Terms::new(), steps: HashMap::default(), liveness: HashMap::default() };
-            *shared = Some(std::mem::replace(&mut self.cache, placeholder));
+        if self.is_full() || std::thread::panicking() {
+            return;
+        }
+        if let Ok(mut shared) = self.seed.cache.lock() {
+            *shared = Some(std::mem::replace(&mut self.cache, Cache::new(Terms::new())));
         }
     }
 }

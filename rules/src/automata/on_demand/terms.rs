@@ -3,7 +3,7 @@
 //! After `a`, the state `a{2,900} b` becomes `a{1,899} b`, so a count stays a counter. Expressions are
 //! interned, and choices are kept sorted and flat, which makes equal states equal numbers.
 
-use crate::automata::nfa::{Adjacency, Reach};
+use crate::automata::nfa::{IndexedGraph, Reach};
 use crate::automata::term::{SetId, Term};
 use crate::automata::{DEAD, State};
 use crate::expr::Graph;
@@ -13,6 +13,10 @@ use std::sync::Arc;
 
 pub const EMPTY: State = 1;
 pub const UNBOUNDED: u32 = u32::MAX;
+/// Two choices are compared only if they make at most so many pairs of alternatives.
+const COMPARED_PAIRS: usize = 16;
+/// So many operands, or comparisons, weigh as much as one node.
+const OPERANDS_A_NODE: usize = 8;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
@@ -48,13 +52,6 @@ pub struct Facts {
     outline: u64,
 }
 
-#[derive(Debug)]
-pub struct IndexedGraph {
-    pub moves: Adjacency<(SetId, State)>,
-    empty: Adjacency<State>,
-    is_final: Vec<bool>,
-}
-
 #[derive(Clone, Debug)]
 pub struct Terms {
     nodes: IndexMap<Node, Facts, foldhash::fast::RandomState>,
@@ -76,7 +73,7 @@ impl Terms {
     }
 
     pub fn node(&self, id: State) -> &Node {
-        self.nodes.get_index(id as usize).map_or(&Node::Nothing, |entry| entry.0)
+        self.nodes.get_index(id as usize).map_or(&Node::Nothing, |(node, _)| node)
     }
 
     pub fn facts(&self, id: State) -> &Facts {
@@ -126,7 +123,9 @@ impl Terms {
         all.sort_unstable_by_key(|&id| (self.facts(id).outline, id));
         all.dedup();
         // Nested counts such as `(a{1,99}){1,99}` leave many alternatives, of which a few cover the rest.
-        let (mut kept, mut widest, mut compared) = (Vec::with_capacity(all.len()), Vec::new(), 0);
+        let mut kept = Vec::with_capacity(all.len());
+        let mut widest = Vec::new();
+        let mut compared = 0;
         for alike in all.chunk_by(|&a, &b| self.facts(a).outline == self.facts(b).outline) {
             for &id in alike {
                 compared += 1 + widest.len();
@@ -137,7 +136,7 @@ impl Terms {
             }
             kept.append(&mut widest);
         }
-        self.weight += compared / 8;
+        self.weight += compared / OPERANDS_A_NODE;
         match kept[..] {
             [] => DEAD,
             [only] => only,
@@ -160,28 +159,28 @@ impl Terms {
     }
 
     pub fn except(&mut self, kept: State, excluded: State) -> State {
-        match excluded {
-            DEAD => kept,
-            _ if kept == DEAD || kept == excluded => DEAD,
-            _ => self.intern(Node::Except(kept, excluded)),
+        if excluded == DEAD {
+            kept
+        } else if kept == DEAD || kept == excluded {
+            DEAD
+        } else {
+            self.intern(Node::Except(kept, excluded))
         }
     }
 
     pub fn repeat(&mut self, body: State, min: u32, max: u32) -> State {
-        match body {
-            DEAD if min > 0 => DEAD,
-            _ if max == 0 || body == DEAD || body == EMPTY => EMPTY,
-            _ => self.intern(Node::Repeat { body, min: if self.facts(body).is_nullable { 0 } else { min }, max }),
+        if body == DEAD && min > 0 {
+            return DEAD;
         }
+        if max == 0 || body == DEAD || body == EMPTY {
+            return EMPTY;
+        }
+        let min = if self.facts(body).is_nullable { 0 } else { min };
+        self.intern(Node::Repeat { body, min, max })
     }
 
     fn add_graph(&mut self, graph: &Graph<SetId>) -> State {
-        let (states, all) = (graph.states as usize, graph.transitions.iter());
-        let mut is_final = vec![false; states];
-        graph.finals.iter().for_each(|&state| is_final[state as usize] = true);
-        let moves = Adjacency::new(states, all.clone().filter_map(|&(from, on, to)| Some((from, (on?, to)))));
-        let empty = Adjacency::new(states, all.filter(|step| step.1.is_none()).map(|step| (step.0, step.2)));
-        self.graphs.push(Arc::new(IndexedGraph { moves, empty, is_final }));
+        self.graphs.push(Arc::new(IndexedGraph::new(graph)));
         self.in_graph(self.graphs.len() - 1, graph.starts.clone())
     }
 
@@ -211,7 +210,7 @@ impl Terms {
                 (Node::Interleave(a), Node::Interleave(b)) | (Node::Both(a), Node::Both(b)) => {
                     return a.len() == b.len() && a.iter().zip(b.iter()).all(|(&a, &b)| self.covers(a, b));
                 }
-                (Node::Choice(a), Node::Choice(b)) if a.len() * b.len() <= 16 => {
+                (Node::Choice(a), Node::Choice(b)) if a.len() * b.len() <= COMPARED_PAIRS => {
                     return b.iter().all(|&b| a.iter().any(|&a| self.covers(a, b)));
                 }
                 _ => return false,
@@ -241,7 +240,7 @@ impl Terms {
             return id as State;
         }
         self.weight += match &node {
-            Node::Choice(all) | Node::Interleave(all) | Node::Both(all) => 1 + all.len() / 8,
+            Node::Choice(all) | Node::Interleave(all) | Node::Both(all) => 1 + all.len() / OPERANDS_A_NODE,
             _ => 1,
         };
         let facts = self.facts_of(&node);
