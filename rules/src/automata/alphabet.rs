@@ -10,13 +10,21 @@ use indexmap::IndexSet;
 
 pub type Names = IndexSet<Name, foldhash::fast::RandomState>;
 
+const ASCII_CHARACTERS: usize = 128;
+
+/// A run of symbols in one class, which ends where the next starts.
+#[derive(Clone, Copy, Debug)]
+struct Interval {
+    start: Symbol,
+    class: Class,
+}
+
 #[derive(Debug)]
 #[doc(hidden)]
 pub struct Alphabet {
     /// In order of first mention, with one more symbol after them for all other names. `None` for text.
     names: Option<Names>,
-    /// Where each interval of symbols starts, and its class.
-    intervals: Vec<(Symbol, Class)>,
+    intervals: Vec<Interval>,
     /// The class of each name, or of each ASCII character.
     direct: Vec<Class>,
     /// Classes are numbered by their first member.
@@ -36,34 +44,19 @@ impl Alphabet {
         cuts.sort_unstable();
         cuts.dedup();
 
-        // Each set moves the intervals that it covers from their group to a new one.
-        let mut groups = vec![0; cuts.len() - 1];
-        let mut successors = vec![(usize::MAX, 0)];
-        for (round, set) in sets.enumerate() {
-            for interval in set.ranges().iter().flat_map(|range| covered(&cuts, |&cut| cut, *range)) {
-                let group = groups[interval];
-                if successors[group].0 != round {
-                    successors[group] = (round, successors.len());
-                    successors.push((round, 0));
-                }
-                groups[interval] = successors[group].1;
-            }
-        }
-
-        let (mut numbers, mut members, mut intervals) = (vec![None; successors.len()], Vec::new(), Vec::new());
+        let Grouping { groups, count } = Grouping::new(&cuts, sets);
+        let mut class_of_group = vec![None; count];
+        let mut members = Vec::new();
+        let mut intervals = Vec::new();
         for (bounds, &group) in cuts.windows(2).zip(&groups).filter(|(bounds, _)| universe.contains(bounds[0])) {
-            let class = *numbers[group].get_or_insert_with(|| {
+            let class = *class_of_group[group].get_or_insert_with(|| {
                 members.push(SymbolSet::default());
                 members.len() - 1
             });
             members[class].push(bounds[0], bounds[1] - 1);
-            intervals.push((bounds[0], class as Class));
+            intervals.push(Interval { start: bounds[0], class: class as Class });
         }
-        let mut direct = vec![0; names.as_ref().map_or(128, |names| names.len() + 1)];
-        for (at, &(first, class)) in intervals.iter().enumerate() {
-            let end = intervals.get(at + 1).map_or(direct.len(), |next| (next.0 as usize).min(direct.len()));
-            direct[end.min(first as usize)..end].fill(class);
-        }
+        let direct = direct_table(&intervals, names.as_ref().map_or(ASCII_CHARACTERS, |names| names.len() + 1));
         Self { names, intervals, direct, members }
     }
 
@@ -85,8 +78,9 @@ impl Alphabet {
 
     /// The classes that make up one of the sets that the alphabet was built from.
     pub fn classes_in(&self, set: &SymbolSet) -> Vec<Class> {
-        let intervals = set.ranges().iter().flat_map(|range| covered(&self.intervals, |interval| interval.0, *range));
-        let mut classes: Vec<_> = intervals.map(|interval| self.intervals[interval].1).collect();
+        let intervals =
+            set.ranges().iter().flat_map(|range| covered(&self.intervals, |interval| interval.start, *range));
+        let mut classes: Vec<_> = intervals.map(|interval| self.intervals[interval].class).collect();
         classes.sort_unstable();
         classes.dedup();
         classes
@@ -96,7 +90,7 @@ impl Alphabet {
     pub fn class_of(&self, symbol: Symbol) -> Class {
         match self.direct.get(symbol as usize) {
             Some(&class) => class,
-            None => self.intervals[self.intervals.partition_point(|interval| interval.0 <= symbol) - 1].1,
+            None => self.intervals[self.intervals.partition_point(|interval| interval.start <= symbol) - 1].class,
         }
     }
 
@@ -125,6 +119,7 @@ impl Alphabet {
             return set.iter().map(|symbol| self.name(symbol).into()).collect();
         }
         let mut set = set.clone();
+        // A range may be written across the surrogates, which are not characters.
         if set.contains(0xD7FF) && set.contains(0xE000) {
             set.add(&SymbolSet::span(0xD800, 0xDFFF));
         }
@@ -145,6 +140,50 @@ impl Alphabet {
         let found = if self.names.is_none() { pleasant.find(|&c| set.contains(c)) } else { None };
         found.or(set.first()).unwrap_or_default()
     }
+}
+
+/// The intervals between cuts, in groups that lie in the same sets.
+struct Grouping {
+    /// The group of each interval.
+    groups: Vec<usize>,
+    /// How many numbers were given out. Some of those groups have been left empty.
+    count: usize,
+}
+
+impl Grouping {
+    /// Each set moves the intervals that it covers from their group to a new one.
+    fn new<'s>(cuts: &[Symbol], sets: impl Iterator<Item = &'s SymbolSet>) -> Self {
+        /// Where the set of one round has moved a group's intervals to.
+        struct Move {
+            round: usize,
+            to: usize,
+        }
+        const UNMOVED: Move = Move { round: usize::MAX, to: 0 };
+        let mut groups = vec![0; cuts.len() - 1];
+        let mut last_moves = vec![UNMOVED];
+        for (round, set) in sets.enumerate() {
+            for interval in set.ranges().iter().flat_map(|range| covered(cuts, |&cut| cut, *range)) {
+                let group = groups[interval];
+                if last_moves[group].round != round {
+                    last_moves[group] = Move { round, to: last_moves.len() };
+                    last_moves.push(UNMOVED);
+                }
+                groups[interval] = last_moves[group].to;
+            }
+        }
+        Self { groups, count: last_moves.len() }
+    }
+}
+
+/// The class of each of the first `length` symbols.
+fn direct_table(intervals: &[Interval], length: usize) -> Vec<Class> {
+    let mut direct = vec![0; length];
+    for (at, interval) in intervals.iter().enumerate() {
+        let end = intervals.get(at + 1).map_or(length, |next| length.min(next.start as usize));
+        let start = end.min(interval.start as usize);
+        direct[start..end].fill(interval.class);
+    }
+    direct
 }
 
 /// The indices of the sorted `starts` that lie in an inclusive range.

@@ -102,10 +102,12 @@ impl<'t> Flattening<'t> {
     }
 
     fn read_transitions(self, budget: &Budget) -> Result<Graph<SetId>> {
-        let (seams, last) = (self.seams as usize, self.states.len() as State);
+        let seams = self.seams as usize;
+        let last = self.states.len() as State;
         let touching = Adjacency::new(seams, self.touching.iter().copied());
-        let standing = Adjacency::new(seams, self.states.iter().map(|state| state.0).chain([END]).zip(0..));
-        let (mut reach, mut reached) = (Reach::new(seams), Vec::new());
+        let standing = Adjacency::new(seams, self.states.iter().map(|&(before, ..)| before).chain([END]).zip(0..));
+        let mut reach = Reach::new(seams);
+        let mut reached = Vec::new();
         let mut graph = Graph { states: last + 1, finals: vec![last], ..Graph::default() };
         let origins = self.states.iter().zip(0..).map(|(&(_, set, after), state)| (Some((state, set)), after));
         for (origin, seam) in origins.chain([(None, BEGINNING)]) {

@@ -32,9 +32,13 @@ pub fn minimize(dfa: &Dfa) -> Dfa {
     }
     let mut partition = Partition::new(dfa.len());
     // The dead state is left in block 0, which is never a splitter: transitions into it need no looking at.
-    (1..dfa.len() as State).for_each(|state| partition.mark(state));
+    for state in 1..dfa.len() as State {
+        partition.mark(state);
+    }
     partition.split_off_marked();
-    dfa.finals().for_each(|state| partition.mark(state));
+    for state in dfa.finals() {
+        partition.mark(state);
+    }
     partition.split();
 
     let sources = Adjacency::new(dfa.len(), dfa.transitions().map(|(from, on, to)| (to, (on, from))));
@@ -43,10 +47,14 @@ pub fn minimize(dfa: &Dfa) -> Dfa {
     let mut splitter = 1;
     while let Some(&Block { first, end, .. }) = partition.blocks.get(splitter) {
         arrivals.clear();
-        partition.states[first..end].iter().for_each(|&state| arrivals.extend_from_slice(sources.of(state)));
+        for &state in &partition.states[first..end] {
+            arrivals.extend_from_slice(sources.of(state));
+        }
         arrivals.sort_unstable();
-        for on_one_class in arrivals.chunk_by(|a, b| a.0 == b.0) {
-            on_one_class.iter().for_each(|&(_, from)| partition.mark(from));
+        for on_one_class in arrivals.chunk_by(|(a, _), (b, _)| a == b) {
+            for &(_, from) in on_one_class {
+                partition.mark(from);
+            }
             partition.split();
         }
         splitter += 1;
@@ -56,9 +64,13 @@ pub fn minimize(dfa: &Dfa) -> Dfa {
 
 impl Partition {
     fn new(states: usize) -> Self {
-        let blocks = vec![Block { first: 0, marked_end: 0, end: states }];
-        let (places, block_of) = ((0..states).collect(), vec![0; states]);
-        Self { states: (0..states as State).collect(), places, block_of, blocks, touched: Vec::new() }
+        Self {
+            states: (0..states as State).collect(),
+            places: (0..states).collect(),
+            block_of: vec![0; states],
+            blocks: vec![Block { first: 0, marked_end: 0, end: states }],
+            touched: Vec::new(),
+        }
     }
 
     fn mark(&mut self, state: State) {
@@ -67,7 +79,8 @@ impl Partition {
         if block.marked_end == block.first {
             self.touched.push(number);
         }
-        let (place, displaced) = (self.places[state as usize], self.states[block.marked_end]);
+        let place = self.places[state as usize];
+        let displaced = self.states[block.marked_end];
         self.states.swap(place, block.marked_end);
         self.places.swap(state as usize, displaced as usize);
         block.marked_end += 1;
@@ -92,9 +105,10 @@ impl Partition {
                 continue;
             }
             let (new, old) = if is_marked_half_new(&block) { (marked, unmarked) } else { (unmarked, marked) };
-            self.states[new.first..new.end]
-                .iter()
-                .for_each(|&state| self.block_of[state as usize] = self.blocks.len() as u32);
+            let new_number = self.blocks.len() as u32;
+            for &state in &self.states[new.first..new.end] {
+                self.block_of[state as usize] = new_number;
+            }
             self.blocks[number as usize] = old;
             self.blocks.push(new);
         }

@@ -22,21 +22,20 @@ impl Parts {
     /// `None` unless the term is such an interleave, and each operand matches something and fits a table.
     pub fn new(lowered: &Lowered, budget: &Budget) -> Option<Self> {
         let Term::Interleave(operands) = &lowered.term else { return None };
-        let (mut owners, mut is_shared) = (vec![None; lowered.alphabet.classes().len()], false);
-        for (part, operand) in operands.iter().enumerate() {
-            operand.visit_sets(&mut |set| {
-                for &class in &lowered.sets[set as usize] {
-                    is_shared |= owners[class as usize].replace(part).is_some_and(|owner| owner != part);
-                }
-            });
-        }
-        if is_shared || operands.len() * owners.len() > limits::TABLE_CELLS {
+        let owners = owners(lowered, operands)?;
+        if operands.len() * owners.len() > limits::TABLE_CELLS {
             return None;
         }
         let mut compiler = Compiler::new(lowered, Options::default(), budget);
-        let table =
-            |operand| compiler.minimal_dfa(operand).ok().filter(|dfa| dfa.start != DEAD).map(|dfa| Table::new(&dfa));
-        Some(Self { tables: operands.iter().map(table).collect::<Option<_>>()?, owners })
+        let mut tables = Vec::with_capacity(operands.len());
+        for operand in operands {
+            let dfa = compiler.minimal_dfa(operand).ok()?;
+            if dfa.start == DEAD {
+                return None;
+            }
+            tables.push(Table::new(&dfa));
+        }
+        Some(Self { tables, owners })
     }
 
     /// The states that one table for the whole would have.
@@ -54,13 +53,34 @@ impl Parts {
 
     /// Moves the part that owns `class`. False, with nothing changed, if it cannot.
     pub fn advance(&self, states: &mut [State], class: Class) -> bool {
-        let step = self.owner(class).map(|part| (part, self.tables[part].target(states[part], class)));
-        step.filter(|step| step.1 != DEAD).map(|(part, next)| states[part] = next).is_some()
+        let Some(part) = self.owner(class) else { return false };
+        let next = self.tables[part].target(states[part], class);
+        if next == DEAD {
+            return false;
+        }
+        states[part] = next;
+        true
     }
 
     pub fn accept(&self, states: &[State]) -> bool {
         self.tables.iter().zip(states).all(|(table, &state)| table.accepts(state))
     }
+}
+
+/// For each class, the operand that mentions it. `None` if two of them mention the same.
+fn owners(lowered: &Lowered, operands: &[Term]) -> Option<Vec<Option<usize>>> {
+    let mut owners = vec![None; lowered.alphabet.classes().len()];
+    let mut is_shared = false;
+    for (part, operand) in operands.iter().enumerate() {
+        operand.visit_sets(&mut |set| {
+            for &class in &lowered.sets[set as usize] {
+                let owner = &mut owners[class as usize];
+                is_shared |= owner.is_some_and(|owner| owner != part);
+                *owner = Some(part);
+            }
+        });
+    }
+    (!is_shared).then_some(owners)
 }
 
 /// The parts as one machine, whose states are the combinations that a query has met.
@@ -83,11 +103,15 @@ impl<'r> Product<'r> {
 
 impl Machine for Product<'_> {
     fn start(&self) -> State {
-        1
+        // `new` has put it after the dead state.
+        DEAD + 1
     }
 
     fn step(&mut self, state: State, class: Class) -> State {
-        let Some(part) = self.parts.owner(class).filter(|_| state != DEAD) else { return DEAD };
+        if state == DEAD {
+            return DEAD;
+        }
+        let Some(part) = self.parts.owner(class) else { return DEAD };
         let current = self.states(state)[part];
         match self.parts.tables[part].target(current, class) {
             DEAD => DEAD,

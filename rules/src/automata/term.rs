@@ -34,16 +34,12 @@ pub struct Lowered {
 impl Lowered {
     pub fn new(expr: &Expr) -> Self {
         let mentions = expr.mentions();
-        let names = (!mentions.is_empty() || !expr.is_text()).then(|| {
-            let mut names = Names::with_capacity_and_hasher(mentions.len(), Default::default());
-            let symbols =
-                mentions.into_iter().map(|name| names.insert_full(name.clone()).0 as Symbol).collect::<Vec<_>>();
-            (names, symbols)
-        });
-        let (names, symbols) = names.unzip();
+        let is_text = mentions.is_empty() && expr.is_text();
+        let mut names = Names::with_capacity_and_hasher(mentions.len(), Default::default());
+        let symbols: Vec<_> = mentions.into_iter().map(|name| names.insert_full(name.clone()).0 as Symbol).collect();
+        let names = if is_text { None } else { Some(names) };
         let universe = Alphabet::universe(names.as_ref());
-        let mut lowering =
-            Lowering { symbols: symbols.unwrap_or_default().into_iter(), universe, sets: IndexSet::default() };
+        let mut lowering = Lowering { symbols: symbols.into_iter(), universe, sets: IndexSet::default() };
         let term = lowering.term(expr);
         let alphabet = Alphabet::new(names, lowering.sets.iter());
         let sets = lowering.sets.iter().map(|set| alphabet.classes_in(set)).collect();
@@ -73,9 +69,14 @@ impl Lowering {
     fn close(&mut self, piece: Piece) -> Term {
         match piece {
             Piece::Set(set) if set.is_empty() => Term::Choice(Vec::new()),
-            Piece::Set(set) => Term::Set(self.sets.insert_full(set).0 as SetId),
+            Piece::Set(set) => Term::Set(self.intern(set)),
             Piece::Term(term) => term,
         }
+    }
+
+    fn intern(&mut self, set: SymbolSet) -> SetId {
+        let (index, _) = self.sets.insert_full(set);
+        index as SetId
     }
 
     fn terms(&mut self, all: &[Expr]) -> Vec<Term> {
@@ -102,13 +103,14 @@ impl Lowering {
             },
             Expr::Graph(graph) => Term::Graph(Box::new(graph.relabel(|label| {
                 let set = if let Piece::Set(set) = self.piece(label) { set } else { SymbolSet::default() };
-                self.sets.insert_full(set).0 as SetId
+                self.intern(set)
             }))),
         })
     }
 
     fn choice(&mut self, all: &[Expr]) -> Piece {
-        let (mut ranges, mut terms) = (Vec::with_capacity(all.len()), Vec::new());
+        let mut ranges = Vec::with_capacity(all.len());
+        let mut terms = Vec::new();
         for expr in all {
             if let Expr::Name(_) = expr {
                 ranges.extend(self.symbols.next().map(|symbol| (symbol, symbol)));
@@ -123,7 +125,9 @@ impl Lowering {
         if terms.is_empty() {
             return Piece::Set(set);
         }
-        terms.extend((!set.is_empty()).then(|| self.close(Piece::Set(set))));
+        if !set.is_empty() {
+            terms.push(self.close(Piece::Set(set)));
+        }
         Piece::Term(Term::Choice(terms))
     }
 }
@@ -142,8 +146,16 @@ impl Term {
     pub fn visit_sets(&self, visitor: &mut impl FnMut(SetId)) {
         match self {
             Self::Set(set) => visitor(*set),
-            Self::Graph(graph) => graph.transitions.iter().filter_map(|transition| transition.1).for_each(visitor),
-            _ => self.operands().iter().for_each(|term| term.visit_sets(visitor)),
+            Self::Graph(graph) => {
+                for set in graph.transitions.iter().filter_map(|&(_, on, _)| on) {
+                    visitor(set);
+                }
+            }
+            _ => {
+                for operand in self.operands() {
+                    operand.visit_sets(visitor);
+                }
+            }
         }
     }
 

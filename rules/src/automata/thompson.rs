@@ -24,7 +24,8 @@ fn fragment<'t>(
     subterms: &mut impl Subterms<'t>,
 ) -> Result<(State, State)> {
     budget.spend(4)?;
-    let (entry, exit) = (nfa.states, nfa.states + 1);
+    let entry = nfa.states;
+    let exit = entry + 1;
     nfa.states += 2;
     let mut links = Vec::new();
     match term {
@@ -39,17 +40,26 @@ fn fragment<'t>(
             let mut end = entry;
             for term in all {
                 let (first, last) = fragment(term, nfa, budget, subterms)?;
-                links.push((std::mem::replace(&mut end, last), first));
+                links.push((end, first));
+                end = last;
             }
             links.push((end, exit));
         }
         Term::Repeat(body, count) => {
-            let (mut end, turns) = (entry, count.max.unwrap_or(count.min.saturating_add(1)));
+            let turns = count.max.unwrap_or(count.min.saturating_add(1));
+            let mut end = entry;
             for turn in 0..turns {
                 let (first, last) = fragment(body, nfa, budget, subterms)?;
-                links.extend((turn >= count.min).then_some((end, exit)));
-                links.extend((count.max.is_none() && turn + 1 == turns).then_some((last, first)));
-                links.push((std::mem::replace(&mut end, last), first));
+                let is_optional = turn >= count.min;
+                if is_optional {
+                    links.push((end, exit));
+                }
+                let loops = count.max.is_none() && turn + 1 == turns;
+                if loops {
+                    links.push((last, first));
+                }
+                links.push((end, first));
+                end = last;
             }
             links.push((end, exit));
         }
