@@ -5,6 +5,7 @@ use crate::problem::Problem;
 use crate::text::names::{leading_name, leading_token};
 use crate::text::source::Span;
 use crate::text::wording::quote;
+use std::str::Chars;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -41,9 +42,17 @@ impl Token<'_> {
     }
 }
 
+/// A token that cannot be read.
+struct Fault {
+    length: usize,
+    message: String,
+}
+
 pub fn tokenize<'t>(text: &'t str, problems: &mut Vec<Problem>) -> Vec<Token<'t>> {
-    let mut tokens = Vec::with_capacity(text.len() / 5);
-    let (mut at, mut placement) = (0, Placement::Margin);
+    const USUAL_TOKEN_BYTES: usize = 5;
+    let mut tokens = Vec::with_capacity(text.len() / USUAL_TOKEN_BYTES);
+    let mut at = 0;
+    let mut placement = Placement::Margin;
     while let Some(first) = text[at..].chars().next() {
         let rest = &text[at..];
         if first.is_whitespace() || first == '\u{FEFF}' {
@@ -56,12 +65,16 @@ pub fn tokenize<'t>(text: &'t str, problems: &mut Vec<Problem>) -> Vec<Token<'t>
         } else if rest.starts_with("//") {
             at += line_length(rest);
         } else {
-            let (kind, length) = token(first, rest).unwrap_or_else(|(length, message)| {
-                problems.push(Problem::syntax(at..at + length, message));
-                (Kind::Broken, length)
-            });
+            let (kind, length) = match token(first, rest) {
+                Ok(found) => found,
+                Err(Fault { length, message }) => {
+                    problems.push(Problem::syntax(at..at + length, message));
+                    (Kind::Broken, length)
+                }
+            };
             tokens.push(Token { kind, placement, text: &rest[..length], start: at });
-            (at, placement) = (at + length, Placement::MidLine);
+            at += length;
+            placement = Placement::MidLine;
         }
     }
     tokens
@@ -71,48 +84,65 @@ fn line_length(text: &str) -> usize {
     memchr::memchr2(b'\n', b'\r', text.as_bytes()).unwrap_or(text.len())
 }
 
-/// The kind and length of the token that starts `rest`, or a length and what is wrong with it.
-fn token(first: char, rest: &str) -> Result<(Kind, usize), (usize, String)> {
-    let prefixed = || &rest[..1 + leading_name(&rest[1..]).len()];
+/// The kind and length of the token that starts `rest`.
+fn token(first: char, rest: &str) -> Result<(Kind, usize), Fault> {
+    let unclosed = || Fault { length: line_length(rest), message: format!("expected a closing `{first}`") };
     match first {
         '(' | ')' | '{' | '}' | '*' | '+' | '?' | '~' | ',' | '%' | '|' | '-' | '&' | '=' | '.' => {
             Ok((Kind::Sign(first as u8), 1))
         }
         '0'..='9' => Ok((Kind::Number, leading_token(rest).len())),
         '"' => {
-            let length = delimited(rest, b'"').ok_or_else(|| (line_length(rest), "expected a closing `\"`".into()))?;
-            unquote(&rest[..length]).map(|_| (Kind::Quoted, length)).map_err(|message| (length, message))
+            let length = delimited(rest, b'"').ok_or_else(unclosed)?;
+            unquote(&rest[..length]).map_err(|message| Fault { length, message })?;
+            Ok((Kind::Quoted, length))
         }
-        '/' => match delimited(rest, b'/') {
-            Some(length) => Ok((Kind::Regex, length)),
-            None => Err((line_length(rest), "expected a closing `/`".into())),
-        },
-        '$' if prefixed().len() > 1 => Ok((Kind::Macro, prefixed().len())),
-        '$' => Err((1, "expected a macro's name after `$`".into())),
-        '#' if prefixed() == TEXT => Ok((Kind::Name, TEXT.len())),
-        '#' if prefixed().len() > 1 => {
-            Err((prefixed().len(), format!("expected `#text`, found {}", quote(prefixed()))))
-        }
-        '#' => Err((line_length(rest), "expected `#text`; a comment starts with `//`".into())),
-        '@' if matches!(prefixed(), "@valid" | "@invalid") => Ok((Kind::Example, prefixed().len())),
-        '@' => Err((prefixed().len(), format!("expected `@valid` or `@invalid`, found {}", quote(prefixed())))),
+        '/' => Ok((Kind::Regex, delimited(rest, b'/').ok_or_else(unclosed)?)),
+        '$' | '#' | '@' => prefixed(first, rest),
         _ => match leading_name(rest).len() {
-            0 => Err((first.len_utf8(), format!("unexpected character {}", quote(&first.to_string())))),
+            0 => {
+                let message = format!("unexpected character {}", quote(&first.to_string()));
+                Err(Fault { length: first.len_utf8(), message })
+            }
             length => Ok((Kind::Name, length)),
         },
+    }
+}
+
+/// As [`token`], for a name after a `$`, a `#` or an `@`.
+fn prefixed(prefix: char, rest: &str) -> Result<(Kind, usize), Fault> {
+    let name = leading_name(&rest[1..]);
+    let length = 1 + name.len();
+    let word = &rest[..length];
+    match prefix {
+        '$' if name.is_empty() => Err(Fault { length, message: "expected a macro's name after `$`".into() }),
+        '$' => Ok((Kind::Macro, length)),
+        '#' if word == TEXT => Ok((Kind::Name, length)),
+        '#' if name.is_empty() => {
+            Err(Fault { length: line_length(rest), message: "expected `#text`; a comment starts with `//`".into() })
+        }
+        '#' => Err(Fault { length, message: format!("expected `#text`, found {}", quote(word)) }),
+        _ if matches!(word, "@valid" | "@invalid") => Ok((Kind::Example, length)),
+        _ => Err(Fault { length, message: format!("expected `@valid` or `@invalid`, found {}", quote(word)) }),
     }
 }
 
 /// The length up to and with the closing delimiter on this line. A `/` inside `[...]` closes nothing.
 fn delimited(text: &str, delimiter: u8) -> Option<usize> {
     let mut bytes = text.bytes().enumerate().skip(1).take_while(|(_, byte)| !matches!(byte, b'\n' | b'\r'));
-    let (mut in_class, mut first_in_class) = (false, None);
+    let mut is_in_class = false;
+    let mut first_in_class = None;
     while let Some((at, byte)) = bytes.next() {
         match byte {
-            b'\\' => drop(bytes.next()),
-            b'[' => in_class = delimiter == b'/',
-            b']' => (in_class, first_in_class) = (false, None),
-            _ if byte == delimiter && in_class => drop(first_in_class.get_or_insert(at + 1)),
+            b'\\' => {
+                bytes.next();
+            }
+            b'[' => is_in_class = delimiter == b'/',
+            b']' => {
+                is_in_class = false;
+                first_in_class = None;
+            }
+            _ if byte == delimiter && is_in_class => first_in_class = first_in_class.or(Some(at + 1)),
             _ if byte == delimiter => return Some(at + 1),
             _ => {}
         }
@@ -123,32 +153,41 @@ fn delimited(text: &str, delimiter: u8) -> Option<usize> {
 
 /// The text of a quoted token, with its escapes resolved.
 pub fn unquote(token: &str) -> Result<String, String> {
-    let (mut text, mut chars) = (String::new(), token[1..token.len() - 1].chars());
+    let mut text = String::new();
+    let mut chars = token[1..token.len() - 1].chars();
     while let Some(c) = chars.next() {
-        text.push(match (c == '\\').then(|| chars.next()) {
-            None => c,
-            Some(Some(escaped @ ('"' | '\\' | '\''))) => escaped,
-            Some(Some('n')) => '\n',
-            Some(Some('r')) => '\r',
-            Some(Some('t')) => '\t',
-            Some(Some('u')) => {
-                let digits: String = chars.by_ref().take_while(|&c| c != '}').collect();
-                let code = digits.strip_prefix('{').and_then(|digits| u32::from_str_radix(digits, 16).ok());
-                code.and_then(char::from_u32).ok_or("expected a character's code, as in `\\u{e9}`")?
-            }
-            Some(_) => return Err(r#"expected one of the escapes `\"`, `\\`, `\n`, `\r`, `\t` and `\u{…}`"#.into()),
-        });
+        text.push(if c == '\\' { escaped(&mut chars)? } else { c });
     }
     Ok(text)
 }
 
+/// Reads what follows a backslash.
+fn escaped(chars: &mut Chars) -> Result<char, &'static str> {
+    match chars.next() {
+        Some(literal @ ('"' | '\\' | '\'')) => Ok(literal),
+        Some('n') => Ok('\n'),
+        Some('r') => Ok('\r'),
+        Some('t') => Ok('\t'),
+        Some('u') => {
+            let digits: String = chars.take_while(|&c| c != '}').collect();
+            let code = digits.strip_prefix('{').and_then(|digits| u32::from_str_radix(digits, 16).ok());
+            code.and_then(char::from_u32).ok_or("expected a character's code, as in `\\u{e9}`")
+        }
+        _ => Err(r#"expected one of the escapes `\"`, `\\`, `\n`, `\r`, `\t` and `\u{…}`"#),
+    }
+}
+
 /// The name that a bare or quoted token stands for.
 pub fn name_of(token: &Token) -> Result<String, Problem> {
-    let name = if token.kind == Kind::Quoted { unquote(token.text) } else { Ok(token.text.into()) };
-    match name {
-        Ok(name) if name == OTHER => Err("`\".\"` cannot be a name: in answers it stands for any other name".into()),
-        Ok(name) if name.is_empty() => Err("a name cannot be empty; the empty sequence is `()`".into()),
-        name => name,
+    let fault = |message: &str| Problem::syntax(token.span(), message);
+    let name = if token.kind == Kind::Quoted {
+        unquote(token.text).map_err(|message| fault(&message))?
+    } else {
+        token.text.into()
+    };
+    match &*name {
+        OTHER => Err(fault("`\".\"` cannot be a name: in answers it stands for any other name")),
+        "" => Err(fault("a name cannot be empty; the empty sequence is `()`")),
+        _ => Ok(name),
     }
-    .map_err(|message: String| Problem::syntax(token.span(), message))
 }

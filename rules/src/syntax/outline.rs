@@ -4,6 +4,7 @@ use super::lexer::{Kind, Placement, Token, name_of, unquote};
 use crate::definition::Example;
 use crate::problem::Problem;
 use crate::text::wording::quote;
+use foldhash::HashMap;
 
 /// One rule or macro, not yet parsed.
 pub struct Entry<'p, 't> {
@@ -23,13 +24,29 @@ impl Entry<'_, '_> {
     }
 }
 
-/// The entries of a file, and whether there is text that belongs to none of them.
-pub fn outline<'p, 't>(tokens: &'p [Token<'t>], problems: &mut Vec<Problem>) -> (Vec<Entry<'p, 't>>, bool) {
-    let (mut entries, mut has_strays) = (Vec::<Entry>::new(), false);
+pub struct Outline<'p, 't> {
+    pub entries: Vec<Entry<'p, 't>>,
+    /// Whether there is text that belongs to no entry.
+    pub has_strays: bool,
+}
+
+/// For each name, the index of its first entry.
+pub type Index<'e> = HashMap<&'e str, usize>;
+
+pub struct Names<'e> {
+    pub index: Index<'e>,
+    /// For each entry, whether its name is defined more than once.
+    pub is_repeated: Vec<bool>,
+}
+
+pub fn outline<'p, 't>(tokens: &'p [Token<'t>], problems: &mut Vec<Problem>) -> Outline<'p, 't> {
+    let mut entries = Vec::<Entry>::new();
+    let mut has_strays = false;
     let mut rest = tokens;
     while !rest.is_empty() {
         let length = (1..rest.len()).find(|&at| starts_statement(&rest[at..])).unwrap_or(rest.len());
-        let (statement, head) = (&rest[..length], rest[0]);
+        let statement = &rest[..length];
+        let head = statement[0];
         rest = &rest[length..];
         if head.kind == Kind::Example {
             match entries.last_mut().filter(|entry| !entry.is_macro()) {
@@ -39,7 +56,8 @@ pub fn outline<'p, 't>(tokens: &'p [Token<'t>], problems: &mut Vec<Problem>) -> 
         } else if is_definition(statement) {
             match name_of(&head) {
                 Ok(name) => {
-                    let (body_start, body) = (statement[1].span().end, &statement[2..]);
+                    let body_start = statement[1].span().end;
+                    let body = &statement[2..];
                     entries.push(Entry { name, head, body_start, body, examples: Vec::new(), is_broken: false })
                 }
                 Err(problem) => problems.push(problem),
@@ -47,13 +65,30 @@ pub fn outline<'p, 't>(tokens: &'p [Token<'t>], problems: &mut Vec<Problem>) -> 
         } else {
             has_strays = true;
             // A line that starts with an operator was meant to go on with the rule above.
-            if let (Kind::Sign(_), Some(above)) = (head.kind, entries.last_mut()) {
+            if matches!(head.kind, Kind::Sign(_))
+                && let Some(above) = entries.last_mut()
+            {
                 above.is_broken = true;
             }
             problems.extend(stray(statement));
         }
     }
-    (entries, has_strays)
+    Outline { entries, has_strays }
+}
+
+/// Reports each name that is defined twice.
+pub fn names<'e>(entries: &'e [Entry], problems: &mut Vec<Problem>) -> Names<'e> {
+    let mut index = Index::default();
+    let mut is_repeated = vec![false; entries.len()];
+    for (at, entry) in entries.iter().enumerate() {
+        let first = *index.entry(&entry.name).or_insert(at);
+        if first != at {
+            is_repeated[first] = true;
+            is_repeated[at] = true;
+            problems.push(Problem::syntax(entry.head.span(), format!("{} is defined twice", quote(&entry.name))));
+        }
+    }
+    Names { index, is_repeated }
 }
 
 fn is_definition(tokens: &[Token]) -> bool {
@@ -84,12 +119,14 @@ fn stray(statement: &[Token]) -> Option<Problem> {
 
 fn example(statement: &[Token], problems: &mut Vec<Problem>) -> Option<Example> {
     let mut items = Vec::new();
+    // `@valid ()` is the empty sequence.
+    let may_have_brackets = statement.len() == 3;
     for token in &statement[1..] {
         match token.kind {
             Kind::Name | Kind::Number => items.push(token.text.into()),
             Kind::Quoted => items.push(unquote(token.text).ok()?),
             Kind::Sign(b',') => {}
-            Kind::Sign(b'(' | b')') if statement.len() == 3 => {}
+            Kind::Sign(b'(' | b')') if may_have_brackets => {}
             Kind::Broken => return None,
             _ => {
                 let message = format!("expected names or a quoted text in an example, found {}", quote(token.text));

@@ -42,11 +42,10 @@ pub fn parse<'t>(
         let is_bracket = extra.kind == Kind::Sign(b')');
         parser.expected(if is_bracket { "a `(` before this" } else { "an operator or the end of the rule" });
         parser.at += 1;
-        if parser.starts_operand() {
-            parsed = parser.binary(0).ok()?;
-        } else {
+        if !parser.starts_operand() {
             break;
         }
+        parsed = parser.binary(0).ok()?;
     }
     (!parser.is_broken).then_some(parsed)
 }
@@ -66,6 +65,8 @@ struct Parser<'p, 't> {
 
 /// Binary operators, loosest first.
 const OPERATORS: &[u8] = b"&-|%,";
+/// Room for most runs of one operator.
+const USUAL_OPERANDS: usize = 8;
 
 impl<'t> Parser<'_, 't> {
     fn peek(&self) -> Option<Token<'t>> {
@@ -83,13 +84,17 @@ impl<'t> Parser<'_, 't> {
     }
 
     fn span_from(&self, first: usize) -> Span {
-        self.tokens.get(first).map_or(self.start, |token| token.start).min(self.previous_end())..self.previous_end()
+        let start = self.tokens.get(first).map_or(self.start, |token| token.start);
+        let end = self.previous_end();
+        start.min(end)..end
     }
 
     #[cold]
     fn report(&mut self, problem: Problem) {
         // A second complaint about one place only repeats the first.
-        if !self.is_broken || self.problems.last().is_none_or(|last| last.span.start != problem.span.start) {
+        let is_repeat =
+            self.is_broken && self.problems.last().is_some_and(|last| last.span.start == problem.span.start);
+        if !is_repeat {
             self.problems.push(problem);
         }
         self.is_broken = true;
@@ -119,8 +124,10 @@ impl<'t> Parser<'_, 't> {
 
     /// The level of the operator that stands next. Two operands side by side are a sequence.
     fn next_level(&self) -> Option<usize> {
+        if self.starts_operand() {
+            return Some(OPERATORS.len() - 1);
+        }
         match self.peek()?.kind {
-            _ if self.starts_operand() => Some(OPERATORS.len() - 1),
             Kind::Sign(sign) => OPERATORS.iter().position(|&operator| operator == sign),
             _ => None,
         }
@@ -130,7 +137,7 @@ impl<'t> Parser<'_, 't> {
         let first = self.at;
         let mut left = self.unary()?;
         while let Some(level) = self.next_level().filter(|&level| level >= loosest) {
-            let mut operands = Vec::with_capacity(8);
+            let mut operands = Vec::with_capacity(USUAL_OPERANDS);
             operands.push(left);
             while self.next_level() == Some(level) {
                 self.eat(OPERATORS[level]);
@@ -157,7 +164,8 @@ impl<'t> Parser<'_, 't> {
         let depth = 1 + operands.iter().map(|operand| operand.depth).max().unwrap_or(0);
         let has_names = operands.iter().any(|operand| operand.has_names);
         let has_text = operands.iter().any(|operand| operand.has_text);
-        if has_names && has_text && !operands.iter().any(|operand| operand.has_names && operand.has_text) {
+        let is_reported = || operands.iter().any(|operand| operand.has_names && operand.has_text);
+        if has_names && has_text && !is_reported() {
             let problem = Problem::syntax(self.span_from(first), "a rule is over names or over characters, never both");
             self.report(problem.help("write literal characters inside the slashes: `/abc/`"));
         }
@@ -218,8 +226,7 @@ impl<'t> Parser<'_, 't> {
         let first = self.at;
         self.at += 1;
         let min = self.number();
-        let is_open = |parser: &Self| parser.peek().is_none_or(|token| token.kind == Kind::Sign(b'}'));
-        let max = if self.eat(b',') { (!is_open(self)).then(|| self.number()) } else { Some(min) };
+        let max = if self.eat(b',') { self.upper_bound() } else { Some(min) };
         if !self.eat(b'}') {
             self.expected("`}`");
         } else if max.is_some_and(|max| max < min) && !self.is_broken {
@@ -228,17 +235,29 @@ impl<'t> Parser<'_, 't> {
         Count { min, max }
     }
 
+    /// After the comma of a count. `None` if it is left open.
+    fn upper_bound(&mut self) -> Option<u32> {
+        let is_open = self.peek().is_none_or(|token| token.kind == Kind::Sign(b'}'));
+        if is_open { None } else { Some(self.number()) }
+    }
+
     fn number(&mut self) -> u32 {
         let Some(token) = self.peek().filter(|token| token.text.bytes().all(|byte| byte.is_ascii_digit())) else {
             self.expected("a count");
-            self.at += usize::from(self.starts_operand());
+            if self.starts_operand() {
+                self.at += 1;
+            }
             return 0;
         };
         self.at += 1;
-        token.text.parse().ok().filter(|&count| count <= limits::COUNT).unwrap_or_else(|| {
-            self.report(Problem::error(Code::Limit, token.span(), format!("a count has a limit of {}", limits::COUNT)));
-            0
-        })
+        match token.text.parse() {
+            Ok(count) if count <= limits::COUNT => count,
+            _ => {
+                let message = format!("a count has a limit of {}", limits::COUNT);
+                self.report(Problem::error(Code::Limit, token.span(), message));
+                0
+            }
+        }
     }
 
     #[inline]
@@ -264,10 +283,15 @@ impl<'t> Parser<'_, 't> {
                 Ok(Parsed { has_names: true, ..leaf(Expr::Name(Arc::clone(name))) })
             }
             Kind::Quoted => name_of(&token).map(|name| Parsed { has_names: true, ..leaf(Expr::name(&name)) }),
-            Kind::Regex => regex::parse_regex(&token.text[1..token.text.len() - 1], token.start + 1)
-                .map(|expr| Parsed { has_text: true, size: token.text.len(), ..leaf(expr) }),
-            Kind::Number => Err(Problem::syntax(token.span(), format!("expected a name, found {}", quote(token.text)))
-                .help("a name that starts with a digit needs double quotes")),
+            Kind::Regex => {
+                let pattern = &token.text[1..token.text.len() - 1];
+                let expr = regex::parse_regex(pattern, token.start + 1);
+                expr.map(|expr| Parsed { has_text: true, size: token.text.len(), ..leaf(expr) })
+            }
+            Kind::Number => {
+                let problem = Problem::syntax(token.span(), format!("expected a name, found {}", quote(token.text)));
+                Err(problem.help("a name that starts with a digit needs double quotes"))
+            }
             Kind::Macro if self.scope.macros.contains_key(token.text) => Ok(self.scope.macros[token.text].clone()),
             Kind::Macro | Kind::Broken | Kind::Example => {
                 self.is_broken = true;
