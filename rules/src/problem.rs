@@ -1,6 +1,7 @@
 //! Faults in rule files, schemas and documents.
 
 use crate::text::source::{Source, Span};
+use crate::text::wording::quote;
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,7 +97,7 @@ impl Problem {
     /// Adds "did you mean" to the message, if there is a suggestion.
     pub fn suggest(mut self, suggestion: Option<&str>) -> Self {
         if let Some(name) = suggestion {
-            self.message += &format!("; did you mean {}?", crate::text::wording::quote(name));
+            self.message += &format!("; did you mean {}?", quote(name));
             self.replacement = Some(name.into());
         }
         self

@@ -90,9 +90,10 @@ impl Rule {
     /// The items as names; for a text rule, as pieces of its text.
     #[doc(hidden)]
     pub fn items<S: AsRef<str>>(&self, items: &[S]) -> Input<'_> {
-        match self.is_text() {
-            true => self.symbols(items.iter().flat_map(|item| item.as_ref().chars()).map(Symbol::from)),
-            false => self.symbols(items.iter().map(|name| self.alphabet().symbol_of(name.as_ref()))),
+        if self.is_text() {
+            self.symbols(items.iter().flat_map(|item| item.as_ref().chars()).map(Symbol::from))
+        } else {
+            self.symbols(items.iter().map(|name| self.alphabet().symbol_of(name.as_ref())))
         }
     }
 
@@ -112,12 +113,15 @@ impl Rule {
         }
         let budget = Budget::new(4 * limits::query_steps(0), interrupt);
         let tables_are_whole = self.states().is_some() && new.states().is_some();
-        let Some([old, new, shared]) = split_interleaves(&self.expr, &new.expr).filter(|_| !tables_are_whole) else {
+        let split = if tables_are_whole { None } else { Split::new(&self.expr, &new.expr) };
+        let Some(Split { only_old, only_new, shared }) = split else {
             return compare::compare(&self.automaton, &new.automaton, &budget);
         };
         let shared = Self::compile(shared);
         let Some(padding) = shared.lightest(|_| Some(1))? else { return Ok(Difference::default()) };
-        let mut difference = compare::compare(&Self::compile(old).automaton, &Self::compile(new).automaton, &budget)?;
+        let old = Self::compile(only_old);
+        let new = Self::compile(only_new);
+        let mut difference = compare::compare(&old.automaton, &new.automaton, &budget)?;
         for witness in [&mut difference.lost, &mut difference.gained].into_iter().flatten() {
             witness.extend(padding.iter().map(|&symbol| shared.alphabet().name(symbol).to_owned()));
         }
@@ -127,26 +131,45 @@ impl Rule {
 
 /// Two interleaves without the operands that they have in common, and those operands. Leaving them out changes
 /// no verdict as long as they share no name with the rest, and it saves walking 2^30 pairs of states.
-fn split_interleaves(old: &Expr, new: &Expr) -> Option<[Expr; 3]> {
-    let (Expr::Interleave(old), Expr::Interleave(new)) = (old, new) else { return None };
-    let (mut only_old, mut only_new, mut shared) = (Vec::new(), new.to_vec(), Vec::new());
-    for operand in old.iter() {
-        match only_new.iter().position(|other| other == operand) {
-            Some(at) => shared.push(only_new.remove(at)),
-            None => only_old.push(operand.clone()),
+struct Split {
+    only_old: Expr,
+    only_new: Expr,
+    shared: Expr,
+}
+
+impl Split {
+    fn new(old: &Expr, new: &Expr) -> Option<Self> {
+        let (Expr::Interleave(old), Expr::Interleave(new)) = (old, new) else { return None };
+        let mut only_old = Vec::new();
+        let mut only_new = new.to_vec();
+        let mut shared = Vec::new();
+        for operand in old.iter() {
+            match only_new.iter().position(|other| other == operand) {
+                Some(at) => shared.push(only_new.remove(at)),
+                None => only_old.push(operand.clone()),
+            }
         }
+        let split = Self {
+            only_old: Expr::Interleave(only_old.into()),
+            only_new: Expr::Interleave(only_new.into()),
+            shared: Expr::Interleave(shared.into()),
+        };
+        split.is_independent().then_some(split)
     }
-    let split = [only_old, only_new, shared].map(|operands| Expr::Interleave(operands.into()));
-    let mut is_independent = true;
-    let shared_names = split[2].mentions();
-    for (at, expr) in split.iter().enumerate() {
-        expr.visit(&mut |expr| match expr {
-            Expr::Any | Expr::Characters(_) => is_independent = false,
-            Expr::Name(name) if at < 2 && shared_names.contains(&name) => is_independent = false,
-            _ => {}
-        });
+
+    fn is_independent(&self) -> bool {
+        let shared_names = self.shared.mentions();
+        let shares_a_name = |rest: &Expr| rest.mentions().iter().any(|name| shared_names.contains(name));
+        let has_no_wildcard = [&self.only_old, &self.only_new, &self.shared].into_iter().all(has_only_names);
+        has_no_wildcard && !shares_a_name(&self.only_old) && !shares_a_name(&self.only_new)
     }
-    is_independent.then_some(split)
+}
+
+/// Whether all that the expression can match is among the names that it mentions.
+fn has_only_names(expr: &Expr) -> bool {
+    let mut has_others = false;
+    expr.visit(&mut |part| has_others |= matches!(part, Expr::Any | Expr::Characters(_)));
+    !has_others
 }
 
 /// A sequence, ready for questions under one rule. Positions count its symbols from 0, and gap `i` lies
@@ -193,23 +216,21 @@ impl Input<'_> {
 
     /// `None` if the input is valid.
     pub fn validate(&self) -> Result<Option<Mismatch>> {
-        let (automaton, alphabet, budget) = (&self.rule.automaton, self.rule.alphabet(), self.budget(0));
+        let automaton = &self.rule.automaton;
+        let alphabet = self.rule.alphabet();
+        let budget = self.budget(0);
         match &self.data {
             Data::Letters(all) => {
                 validate::validate(automaton, all.iter().map(|letter| letter.class), all.len(), &budget)
             }
-            Data::Text(text) if text.is_ascii() => validate::validate(
-                automaton,
-                text.bytes().map(|byte| alphabet.class_of(byte.into())),
-                text.len(),
-                &budget,
-            ),
-            Data::Text(text) => validate::validate(
-                automaton,
-                text.chars().map(|c| alphabet.class_of(c.into())),
-                text.chars().count(),
-                &budget,
-            ),
+            Data::Text(text) if text.is_ascii() => {
+                let classes = text.bytes().map(|byte| alphabet.class_of(byte.into()));
+                validate::validate(automaton, classes, text.len(), &budget)
+            }
+            Data::Text(text) => {
+                let classes = text.chars().map(|c| alphabet.class_of(c.into()));
+                validate::validate(automaton, classes, text.chars().count(), &budget)
+            }
         }
     }
 
@@ -229,10 +250,8 @@ impl Input<'_> {
     pub fn extend_at(&self, at: usize) -> Result<Vec<Offer>> {
         let (letters, budget) = self.prepare(0)?;
         if at > letters.len() {
-            return Err(Error::BadInput(format!(
-                "position {at} is past the end of an input of {}",
-                count(letters.len(), "symbol")
-            )));
+            let length = count(letters.len(), "symbol");
+            return Err(Error::BadInput(format!("position {at} is past the end of an input of {length}")));
         }
         Ok(extend::extend(&self.rule.automaton, &letters, Some(at), &budget)?.pop().unwrap_or_default())
     }

@@ -23,7 +23,8 @@ pub fn options(construction: Construction, minimizer: Minimizer, max_states: usi
 
 /// Compiles the rule again by the given methods.
 pub fn stages(rule: &Rule, construction: Construction, minimizer: Minimizer, interrupt: &Interrupt) -> Result<Stages> {
-    let (lowered, budget) = (&rule.automaton.lowered, Budget::new(4 * limits::COMPILE_STEPS, interrupt));
+    let lowered = &rule.automaton.lowered;
+    let budget = Budget::new(4 * limits::COMPILE_STEPS, interrupt);
     let mut compiler = Compiler::new(lowered, options(construction, minimizer, limits::TABLE_STATES), &budget);
     build(lowered, &mut compiler).map_err(|error| if error == Error::OverBudget { Error::TooLarge } else { error })
 }
@@ -33,11 +34,11 @@ fn build<'t>(lowered: &'t Lowered, compiler: &mut Compiler<'t>) -> Result<Stages
     let dfa = compiler.dfa(&nfa)?;
     let minimal = compiler.minimize(&dfa)?.to_graph(&mut compiler.context.labels);
     let dfa = dfa.to_graph(&mut compiler.context.labels);
-    let spell = |graph: &Graph<SetId>| {
-        graph.relabel(|&label| {
-            lowered.alphabet.spell(&lowered.alphabet.union(compiler.context.labels.classes(label).iter().copied()))
-        })
+    let spell_label = |&label: &SetId| {
+        let classes = compiler.context.labels.classes(label);
+        lowered.alphabet.spell(&lowered.alphabet.union(classes.iter().copied()))
     };
+    let spell = |graph: &Graph<SetId>| graph.relabel(spell_label);
     Ok(Stages { nfa: spell(&nfa.graph), dfa: spell(&dfa), minimal: spell(&minimal) })
 }
 
@@ -62,7 +63,10 @@ pub fn shortest_matches(rule: &Rule, limit: usize, interrupt: &Interrupt) -> Res
 pub fn ambiguous_name(expr: &Expr) -> Option<Name> {
     let mut mentions = expr.mentions();
     mentions.sort_unstable_by_key(|name| name.as_ptr());
-    mentions.windows(2).find(|pair| pair[0] == pair[1])?;
+    let has_repeated_name = mentions.windows(2).any(|pair| pair[0] == pair[1]);
+    if !has_repeated_name {
+        return None;
+    }
     let lowered = Lowered::new(expr);
     let budget = Budget::new(limits::COMPILE_STEPS, &Interrupt::default());
     let class = Compiler::new(&lowered, Options::default(), &budget).ambiguous_class(&lowered.term).ok()??;

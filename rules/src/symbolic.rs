@@ -49,14 +49,19 @@ impl Rule {
         let budget = Budget::new(u64::MAX, &Interrupt::default());
         let mut machine = self.automaton.machine(&budget);
         let mut state = machine.start();
-        let choose = |options: &Vec<Symbol>| {
+        let mut chosen = Vec::with_capacity(candidates.len());
+        for options in candidates {
             let mut steps =
                 options.iter().map(|&symbol| (symbol, machine.step(state, self.alphabet().class_of(symbol))));
-            let Some((symbol, next)) = steps.find(|step| step.1 != DEAD) else { return options.first().copied() };
-            state = machine.keep_only(next);
-            Some(symbol)
-        };
-        candidates.iter().map(choose).collect()
+            match steps.find(|&(_, next)| next != DEAD) {
+                Some((symbol, next)) => {
+                    state = machine.keep_only(next);
+                    chosen.push(Some(symbol));
+                }
+                None => chosen.push(options.first().copied()),
+            }
+        }
+        chosen
     }
 
     /// The match of least total weight. A symbol without a weight is not used.

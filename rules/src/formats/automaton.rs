@@ -54,6 +54,32 @@ impl States {
     }
 }
 
+impl File {
+    /// Each transition: the state before, the label, and the state after.
+    fn steps(&self) -> impl Iterator<Item = (u32, &str, u32)> {
+        self.transitions.iter().zip(0..).flat_map(|(row, from)| {
+            row.iter().flat_map(move |(label, targets)| targets.all().iter().map(move |&to| (from, &**label, to)))
+        })
+    }
+
+    /// The states that it starts in, accepts in, or leads to.
+    fn used_states(&self) -> impl Iterator<Item = u32> {
+        let targets = self.steps().map(|(_, _, to)| to);
+        self.initial_state.all().iter().chain(&self.final_states).copied().chain(targets)
+    }
+
+    /// The choice of all its names, in order. For text it is a set with no characters.
+    fn mentioned(&self) -> Expr {
+        if self.text {
+            return characters(std::iter::empty());
+        }
+        let labels = self.names.iter().chain(self.transitions.iter().flat_map(IndexMap::keys));
+        let names: IndexSet<&str> =
+            labels.map(|label| &**label).filter(|label| !matches!(*label, "" | OTHER)).collect();
+        Expr::Choice(names.into_iter().map(Expr::name).collect())
+    }
+}
+
 impl Format for Automaton {
     fn extension(&self) -> &'static str {
         "json"
@@ -67,9 +93,12 @@ impl Format for Automaton {
     }
 
     fn rules(&self, source: &Arc<Source>, _: &dyn Modules) -> Definitions {
-        let expr = json::parse(source).and_then(|file| expression(&file, source));
-        let rules = vec![Definition::new("", 0..0, expr.as_ref().ok().cloned())];
-        Definitions { rules, problems: expr.err().into_iter().collect(), is_partial: false }
+        match json::parse(source).and_then(|file| expression(&file, source)) {
+            Ok(expr) => Definitions { rules: vec![Definition::new("", 0..0, Some(expr))], ..Definitions::default() },
+            Err(problem) => {
+                Definitions { rules: vec![Definition::new("", 0..0, None)], problems: vec![problem], is_partial: false }
+            }
+        }
     }
 }
 
@@ -80,46 +109,41 @@ fn expression(file: &File, source: &Source) -> Result<Expr, Problem> {
     }
     // The thesis's own examples leave a last state without a row and out of the count.
     let states = file.states_count.unwrap_or(0).max(file.transitions.len() as u32).saturating_add(1);
-    let steps = file.transitions.iter().zip(0..).flat_map(|(row, from)| {
-        row.iter().flat_map(move |(label, targets)| targets.all().iter().map(move |&to| (from, label, to)))
-    });
-    if states as usize + steps.clone().count() > limits::TABLE_CELLS {
-        return Err(fault(
-            "transitions",
-            format!("the automaton passes the limit of {} states and transitions", limits::TABLE_CELLS),
-        ));
+    if states as usize + file.steps().count() > limits::TABLE_CELLS {
+        let message = format!("the automaton passes the limit of {} states and transitions", limits::TABLE_CELLS);
+        return Err(fault("transitions", message));
     }
-    let mut used =
-        file.initial_state.all().iter().chain(&file.final_states).copied().chain(steps.clone().map(|step| step.2));
-    if let Some(state) = used.find(|&state| state >= states) {
+    if let Some(state) = file.used_states().find(|&state| state >= states) {
         return Err(fault("transitions", format!("there is no state {state}: the automaton has {}", states - 1)));
     }
-    let labels = file.names.iter().chain(file.transitions.iter().flat_map(IndexMap::keys));
-    let names: IndexSet<&str> = labels.map(|label| &**label).filter(|label| !matches!(*label, "" | OTHER)).collect();
-    let mentioned = Expr::Choice(names.iter().filter(|_| !file.text).map(|name| Expr::name(name)).collect());
-    let transitions = steps.map(|(from, label, to)| {
-        let on = match (&**label, &label.chars().take(4).collect::<Vec<_>>()[..]) {
-            ("", _) => None,
-            (_, &[only]) if file.text => Some(characters([(only, only)].into_iter())),
-            (_, &[first, '-', last]) if file.text && first <= last => Some(characters([(first, last)].into_iter())),
-            _ if file.text => {
-                return Err(fault(
-                    label,
-                    format!("expected a character or a range like `0-9`, found {}", quote(label)),
-                ));
-            }
-            (OTHER, _) => Some(Expr::Any.except(mentioned.clone())),
-            (name, _) => Some(Expr::name(name)),
-        };
-        Ok((from, on, to))
-    });
-    let (starts, finals) = (file.initial_state.all().to_vec(), file.final_states.clone());
-    let mut graph = Graph { states: states + 1, starts, finals, transitions: transitions.collect::<Result<_, _>>()? };
+
     // A transition from a state that nothing reaches fixes the order of the names, and the kind of the rule.
-    graph
-        .transitions
-        .insert(0, (states, Some(if file.text { characters(std::iter::empty()) } else { mentioned }), states));
-    Ok(Expr::Graph(Arc::new(graph)))
+    let unreached = states;
+    let mentioned = file.mentioned();
+    let mut transitions = vec![(unreached, Some(mentioned.clone()), unreached)];
+    for (from, label, to) in file.steps() {
+        let on = match label {
+            "" => None,
+            _ if file.text => Some(character_range(label).map_err(|message| fault(label, message))?),
+            OTHER => Some(Expr::Any.except(mentioned.clone())),
+            name => Some(Expr::name(name)),
+        };
+        transitions.push((from, on, to));
+    }
+    let starts = file.initial_state.all().to_vec();
+    let finals = file.final_states.clone();
+    Ok(Expr::Graph(Arc::new(Graph { states: unreached + 1, starts, finals, transitions })))
+}
+
+fn character_range(label: &str) -> Result<Expr, String> {
+    // One character more than a range has tells that the label is too long.
+    let start: Vec<_> = label.chars().take("0-9".len() + 1).collect();
+    let range = match start[..] {
+        [only] => (only, only),
+        [first, '-', last] if first <= last => (first, last),
+        _ => return Err(format!("expected a character or a range like `0-9`, found {}", quote(label))),
+    };
+    Ok(characters(std::iter::once(range)))
 }
 
 /// Writes a DFA. `names` is `None` for a text rule.

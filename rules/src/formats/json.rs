@@ -7,14 +7,16 @@ use serde_json::Value;
 /// Whether the text is an object that passes `test`. Text that is not JSON passes if it mentions all of
 /// `keys`, so that a slip in a schema is reported while someone else's file is left alone.
 pub fn is_object(text: &str, keys: &[&str], test: impl Fn(&Value) -> bool) -> bool {
-    keys.iter().all(|key| text.contains(&format!("\"{key}")))
-        && serde_json::from_str(text).map_or(true, |value| test(&value))
+    let mentions_all = keys.iter().all(|key| text.contains(&format!("\"{key}")));
+    mentions_all && serde_json::from_str(text).map_or(true, |value| test(&value))
 }
 
 pub fn parse<T: serde::de::DeserializeOwned>(source: &Source) -> Result<T, Problem> {
     serde_json::from_str(source.text()).map_err(|error| {
-        let (at, message) = (source.offset(error.line(), error.column()), error.to_string());
-        Problem::syntax(at..at, message.rsplit_once(" at line ").map_or(&*message, |parts| parts.0))
+        let at = source.offset(error.line(), error.column());
+        let message = error.to_string();
+        let without_place = message.rsplit_once(" at line ").map_or(&*message, |(what, _)| what);
+        Problem::syntax(at..at, without_place)
     })
 }
 

@@ -6,7 +6,7 @@ use crate::expr::{Expr, Name};
 use crate::limits;
 use crate::problem::{Code, Problem};
 use crate::syntax;
-use crate::text::source::Source;
+use crate::text::source::{Source, Span};
 use crate::text::wording::{nearest, quote};
 use indexmap::IndexMap;
 use serde::Deserialize;
@@ -24,6 +24,10 @@ struct NodeSpec {
 }
 
 impl NodeSpec {
+    fn groups(&self) -> impl Iterator<Item = &str> {
+        self.group.iter().flat_map(|groups| groups.split_whitespace())
+    }
+
     /// An editor cannot create such a node without asking for a value.
     fn needs_attributes(&self) -> bool {
         self.attrs.iter().flat_map(IndexMap::values).any(|attribute| attribute.get("default").is_none())
@@ -59,21 +63,25 @@ impl Format for ProseMirror {
             .iter()
             .map(|&(name, spec)| (name, NodeSpec::deserialize(spec).map_err(|error| error.to_string())))
             .collect();
-        let (mut definitions, mut from) = (Definitions::default(), 0);
+        let mut definitions = Definitions::default();
+        let mut from = 0;
         for (name, spec) in &specs {
             let span = json::find(source, from, name);
             from = span.end;
-            let content = spec.as_ref().map(|spec| spec.content.as_deref().unwrap_or_default()).map_err(String::clone);
-            let expr = content.clone().and_then(|content| expression(content, &specs));
-            if let Err(message) = &expr {
-                let place = content.map_or(span.clone(), |content| json::find(source, from, content));
-                definitions.problems.push(Problem::error(
-                    Code::Schema,
-                    place,
-                    format!("in {}: {message}", quote(name)),
-                ));
+            let expr = match spec {
+                Ok(spec) => {
+                    let content = spec.content.as_deref().unwrap_or_default();
+                    expression(content, &specs).map_err(|why| fault(name, json::find(source, from, content), &why))
+                }
+                Err(why) => Err(fault(name, span.clone(), why)),
+            };
+            match expr {
+                Ok(expr) => definitions.rules.push(Definition::new(*name, span, Some(expr))),
+                Err(problem) => {
+                    definitions.rules.push(Definition::new(*name, span, None));
+                    definitions.problems.push(problem);
+                }
             }
-            definitions.rules.push(Definition::new(*name, span, expr.ok()));
         }
         definitions
     }
@@ -81,43 +89,62 @@ impl Format for ProseMirror {
 
 type Specs<'f> = IndexMap<&'f str, Result<NodeSpec, String>>;
 
-/// ProseMirror's syntax is a part of ours, once its names are quoted: they may start with a digit.
+fn fault(node: &str, span: Span, why: &str) -> Problem {
+    Problem::error(Code::Schema, span, format!("in {}: {why}", quote(node)))
+}
+
+/// A content expression, with each group replaced by the choice of its members.
 fn expression(content: &str, specs: &Specs) -> Result<Expr, String> {
-    let is_word = |c: char| c.is_alphanumeric() || c == '_';
-    let (mut translated, mut is_in_count, mut rest) = (String::new(), false, content.trim());
-    while let Some(first) = rest.chars().next() {
-        let length = if is_word(first) { rest.find(|c| !is_word(c)).unwrap_or(rest.len()) } else { first.len_utf8() };
-        is_in_count = (is_in_count || first == '{') && first != '}';
-        match &rest[..length] {
-            word if is_word(first) && !is_in_count => translated += &format!("\"{word}\""),
-            other if is_in_count || first.is_whitespace() || "()|*+?}".contains(first) => translated += other,
-            other => return Err(format!("unexpected {} in the content expression", quote(other))),
-        }
-        rest = &rest[length..];
-    }
+    let translated = translate(content)?;
     if translated.is_empty() {
         return Ok(Expr::empty());
     }
     let expr = syntax::parse_expression(&translated).map_err(|problems| problems[0].message.clone())?;
     let mut size = 0;
     for name in expr.mentions() {
-        size += match members(name, specs).len() {
-            0 => {
-                let groups = specs
-                    .values()
-                    .flatten()
-                    .flat_map(|spec| spec.group.iter().flat_map(|groups| groups.split_whitespace()));
-                let hint = nearest(name, specs.keys().copied().chain(groups))
-                    .map(|near| format!("; did you mean {}?", quote(near)));
-                return Err(format!("there is no node type or group {}{}", quote(name), hint.unwrap_or_default()));
-            }
-            members => members,
-        };
+        let members = members(name, specs);
+        if members.is_empty() {
+            return Err(unknown(name, specs));
+        }
+        size += members.len();
         if size > limits::EXPRESSION_SIZE {
             return Err(format!("expanded, this passes the limit of {} names", limits::EXPRESSION_SIZE));
         }
     }
     Ok(expr.substitute(&|name| Expr::join(Expr::Choice, members(name, specs))))
+}
+
+/// ProseMirror's syntax is a part of ours, once its names are quoted: they may start with a digit.
+fn translate(content: &str) -> Result<String, String> {
+    let is_word = |c: char| c.is_alphanumeric() || c == '_';
+    let mut translated = String::new();
+    let mut is_in_count = false;
+    let mut rest = content.trim();
+    while let Some(first) = rest.chars().next() {
+        let length = if is_word(first) { rest.find(|c| !is_word(c)).unwrap_or(rest.len()) } else { first.len_utf8() };
+        let (token, after) = rest.split_at(length);
+        match first {
+            '{' => is_in_count = true,
+            '}' => is_in_count = false,
+            _ => {}
+        }
+        if is_in_count || first.is_whitespace() || "()|*+?}".contains(first) {
+            translated += token;
+        } else if is_word(first) {
+            translated += &format!("\"{token}\"");
+        } else {
+            return Err(format!("unexpected {} in the content expression", quote(token)));
+        }
+        rest = after;
+    }
+    Ok(translated)
+}
+
+fn unknown(name: &str, specs: &Specs) -> String {
+    let groups = specs.values().flatten().flat_map(NodeSpec::groups);
+    let meant = nearest(name, specs.keys().copied().chain(groups));
+    let hint = meant.map(|meant| format!("; did you mean {}?", quote(meant))).unwrap_or_default();
+    format!("there is no node type or group {}{hint}", quote(name))
 }
 
 /// The node type of this name, or else the members of the group: first those that an editor can create
@@ -126,13 +153,8 @@ fn members(name: &Name, specs: &Specs) -> Vec<Expr> {
     if specs.contains_key(&**name) {
         return vec![Expr::Name(name.clone())];
     }
-    let is_member = |spec: &NodeSpec| {
-        spec.group.as_ref().is_some_and(|groups| groups.split_whitespace().any(|group| *group == **name))
-    };
-    let mut members: Vec<_> = specs
-        .iter()
-        .filter_map(|(name, spec)| Some((name, spec.as_ref().ok().filter(|spec| is_member(spec))?)))
-        .collect();
+    let sound = specs.iter().filter_map(|(node, spec)| Some((node, spec.as_ref().ok()?)));
+    let mut members: Vec<_> = sound.filter(|(_, spec)| spec.groups().any(|group| *group == **name)).collect();
     members.sort_by_key(|(_, spec)| spec.needs_attributes());
     members.into_iter().map(|(name, _)| Expr::name(name)).collect()
 }

@@ -12,8 +12,9 @@ pub fn is_name_char(c: char) -> bool {
 }
 
 const IS_ASCII_NAME_CHAR: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0u8);
-    while byte < 128 {
+    let mut table = [false; 256];
+    let mut byte = 0u8;
+    while byte.is_ascii() {
         table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b':' | b'-' | b'.');
         byte += 1;
     }

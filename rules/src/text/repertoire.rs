@@ -9,8 +9,9 @@ use encoding_rs::{BIG5, EUC_JP, EUC_KR, Encoding, GB18030, GBK, ISO_2022_JP, SHI
 /// The bytes of `c`, if they read back as `c`. Shift_JIS would write `¥` as the byte that reads as `\`.
 fn faithful_bytes(codec: &'static Encoding, c: char) -> Option<Vec<u8>> {
     let written = c.to_string();
-    let bytes = codec.encode(&written).0;
-    (codec.decode_without_bom_handling(&bytes).0 == written).then(|| bytes.into_owned())
+    let (bytes, ..) = codec.encode(&written);
+    let (read_back, _) = codec.decode_without_bom_handling(&bytes);
+    (read_back == written).then(|| bytes.into_owned())
 }
 
 /// `is_as_named` says that the file declares the codec's own name, and not that of a smaller encoding.

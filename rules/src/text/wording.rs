@@ -9,13 +9,16 @@ pub fn nearest<'c>(typed: &str, candidates: impl IntoIterator<Item = &'c str>) -
 /// How many letters are wrong, missing, added or swapped in `typed`, if it could be a misspelling of `meant`. The
 /// case of letters does not count.
 pub fn slips_between(typed: &str, meant: &str) -> Option<usize> {
+    const LETTERS_FOR_EACH_SLIP: usize = 3;
+    const MOST_SLIPS: usize = 3;
     let length = typed.chars().count();
     // One wrong letter says nothing about a name of one or two.
-    let tolerance = if length < 3 { 0 } else { (length / 3).min(3) };
+    let tolerance = (length / LETTERS_FOR_EACH_SLIP).min(MOST_SLIPS);
     if typed == meant || meant.chars().count().abs_diff(length) > tolerance {
         return None;
     }
-    Some(letters_between(typed, meant)).filter(|&distance| distance <= tolerance)
+    let distance = letters_between(typed, meant);
+    (distance <= tolerance).then_some(distance)
 }
 
 /// The same for any two names.
@@ -43,8 +46,10 @@ pub fn quote(text: &str) -> String {
     const SHOWN: usize = 120;
     let mut quoted = String::from("`");
     for (count, c) in text.chars().enumerate() {
+        if count == SHOWN {
+            return quoted + "…`";
+        }
         match c {
-            _ if count == SHOWN => return quoted + "…`",
             // So that the backticks of a message always pair up.
             '`' => quoted.push_str("\\x60"),
             _ if c.is_control() => quoted.extend(c.escape_default()),
