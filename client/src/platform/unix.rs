@@ -16,6 +16,10 @@ pub use interprocess::local_socket::Stream;
 
 /// Some systems allow little more for a socket's path.
 const SOCKET_PATH_BYTES: usize = 100;
+const ROOT: u32 = 0;
+const WRITABLE_BY_ALL: u32 = 0o002;
+/// In a sticky folder such as /tmp, only its owner and a file's own can replace that file.
+const STICKY: u32 = 0o1000;
 
 pub fn user() -> u32 {
     rustix::process::geteuid().as_raw()
@@ -43,17 +47,19 @@ pub fn check_socket(socket: &Path) -> Result<()> {
         Err(Error::Untrusted(format!("refusing to use {}: {why}; choose another with `--socket`", path.display())))
     };
     if socket.as_os_str().len() >= SOCKET_PATH_BYTES {
-        return refuse(socket, "a socket's path must be shorter than 100 bytes");
-    } else if socket.symlink_metadata().is_ok_and(|metadata| metadata.uid() != user()) {
+        return refuse(socket, &format!("a socket's path must be shorter than {SOCKET_PATH_BYTES} bytes"));
+    }
+    if socket.symlink_metadata().is_ok_and(|metadata| metadata.uid() != user()) {
         return refuse(socket, "it belongs to another user");
     }
     let folder = socket.parent().unwrap_or(socket);
     for metadata in [folder.symlink_metadata(), folder.metadata()].into_iter().flatten() {
-        // In a sticky folder such as /tmp, only its owner and a file's own can replace that file.
-        let is_open = metadata.is_dir() && metadata.mode() & 0o002 != 0 && metadata.mode() & 0o1000 == 0;
-        if ![0, user()].contains(&metadata.uid()) {
+        if ![ROOT, user()].contains(&metadata.uid()) {
             return refuse(folder, "it belongs to another user");
-        } else if is_open {
+        }
+        let is_writable_by_all = metadata.mode() & WRITABLE_BY_ALL != 0;
+        let is_sticky = metadata.mode() & STICKY != 0;
+        if metadata.is_dir() && is_writable_by_all && !is_sticky {
             return refuse(folder, "anyone can replace the files in it");
         }
     }
