@@ -14,7 +14,7 @@ macro_rules! unpack {
     ($response:expr, $pattern:pat => $value:expr) => {
         match $response? {
             $pattern => Ok($value),
-            _ => Err(crate::Error::Protocol("the answer is of the wrong kind".into())),
+            _ => Err(crate::Error::wrong_answer()),
         }
     };
 }
@@ -63,10 +63,15 @@ impl Client {
     }
 
     fn attempt(&mut self, request: &Request) -> Result<Response> {
-        let mut connection = self.connection.take().map_or_else(|| self.reconnect(), Ok)?;
+        let mut connection = match self.connection.take() {
+            Some(connection) => connection,
+            None => self.reconnect()?,
+        };
         let outcome = connection.call(request, &self.canceller);
         // After any other failure an answer may still be on its way, and would be taken for the next one's.
-        self.connection = matches!(outcome, Ok(_) | Err(Error::Refused(_))).then_some(connection);
+        if matches!(outcome, Ok(_) | Err(Error::Refused(_))) {
+            self.connection = Some(connection);
+        }
         outcome
     }
 
@@ -141,7 +146,8 @@ impl Client {
     /// Has the daemon look at its rules directory now, for a caller that has just written a file there. Returns
     /// when any changes are compiled, or after `patience`.
     pub fn refresh(&mut self, patience: std::time::Duration) -> Result<()> {
-        self.call(&Request::Refresh(patience.as_millis().try_into().unwrap_or(u32::MAX))).map(drop)
+        let milliseconds = patience.as_millis().try_into().unwrap_or(u32::MAX);
+        self.call(&Request::Refresh(milliseconds)).map(drop)
     }
 
     /// Starts to listen for changes, on a connection of its own.
@@ -156,14 +162,18 @@ impl Client {
         construction: Construction,
         minimizer: Minimizer,
     ) -> Result<Inspection> {
-        unpack!(self.call(&Request::Inspect(rule.into(), construction, minimizer)), Response::Inspection(inspection) => inspection)
+        let request = Request::Inspect(rule.into(), construction, minimizer);
+        unpack!(self.call(&request), Response::Inspection(inspection) => inspection)
     }
 
     /// Compares two rules, or two files rule by rule.
     pub fn diff(&mut self, old: Version, new: Version) -> Result<Vec<Change>> {
-        let [old, new] =
-            [old, new].map(|side| if let Version::File(path) = side { Version::File(absolute(&path)) } else { side });
-        unpack!(self.call(&Request::Diff(old, new)), Response::Changes(changes) => changes)
+        let for_daemon = |side| match side {
+            Version::File(path) => Version::File(absolute(&path)),
+            other => other,
+        };
+        let request = Request::Diff(for_daemon(old), for_daemon(new));
+        unpack!(self.call(&request), Response::Changes(changes) => changes)
     }
 
     /// Runs the examples of the rules whose names start with `prefix`, as they are on disk now.

@@ -24,17 +24,23 @@ impl OpenDocuments {
     pub fn reopening(&self) -> impl Iterator<Item = Request> {
         self.all.iter().map(|(&id, document)| Request::Open(id, document.clone()))
     }
+
+    fn text_mut(&mut self, id: DocumentId) -> Option<&mut String> {
+        self.all.get_mut(&id.0)?.text.as_mut()
+    }
 }
 
 impl Client {
     /// Every fault in a document, in the order of its text. It is valid if none of them is an error.
     pub fn check(&mut self, document: Document) -> Result<Vec<Finding>> {
-        unpack!(self.call(&Request::Check(document.with_catalogs_from_environment())), Response::Findings(findings) => findings)
+        let request = Request::Check(document.with_catalogs_from_environment());
+        unpack!(self.call(&request), Response::Findings(findings) => findings)
     }
 
     /// The edits that mend a document. No file is written.
     pub fn fix(&mut self, document: Document, mode: FixMode) -> Result<Fix> {
-        unpack!(self.call(&Request::Fix(document.with_catalogs_from_environment(), mode)), Response::Fix(fix) => fix)
+        let request = Request::Fix(document.with_catalogs_from_environment(), mode);
+        unpack!(self.call(&request), Response::Fix(fix) => fix)
     }
 
     /// Has the daemon hold a document, which must come [with its text](Document::with_text), until it is closed
@@ -50,19 +56,18 @@ impl Client {
 
     /// Changes an open document.
     pub fn edit(&mut self, id: DocumentId, edit: TextEdit) -> Result<()> {
-        let text = self.documents.all.get_mut(&id.0).and_then(|document| document.text.as_mut());
-        let Some(text) = text.filter(|text| text.get(edit.span.clone()).is_some()) else {
-            return Err(
-                Refusal::new(RefusalKind::BadRequest, "the edit does not fit the text of an open document").into()
-            );
+        let Some(text) = self.documents.text_mut(id).filter(|text| text.get(edit.span.clone()).is_some()) else {
+            let refusal = Refusal::new(RefusalKind::BadRequest, "the edit does not fit the text of an open document");
+            return Err(refusal.into());
         };
         let undo = TextEdit::new(edit.span.start..edit.span.start + edit.text.len(), &text[edit.span.clone()]);
         text.replace_range(edit.span.clone(), &edit.text);
         // Without a connection there is nobody to tell: the next call opens the document as it is by then.
         match self.call_if_connected(&Request::Edit(id.0, vec![edit])) {
             Err(error @ Error::Refused(_)) => {
-                let text = self.documents.all.get_mut(&id.0).and_then(|document| document.text.as_mut());
-                text.into_iter().for_each(|text| text.replace_range(undo.span.clone(), &undo.text));
+                if let Some(text) = self.documents.text_mut(id) {
+                    text.replace_range(undo.span, &undo.text);
+                }
                 Err(error)
             }
             _ => Ok(()),

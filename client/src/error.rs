@@ -1,3 +1,5 @@
+//! Why a call has no answer.
+
 use crate::types::refusal::{Refusal, RefusalKind};
 use std::path::PathBuf;
 
@@ -48,6 +50,10 @@ impl From<std::io::Error> for Error {
 }
 
 impl Error {
+    pub(crate) fn wrong_answer() -> Self {
+        Self::Protocol("the answer is of the wrong kind".into())
+    }
+
     /// The kind of refusal, if this is one.
     pub fn refusal(&self) -> Option<RefusalKind> {
         if let Self::Refused(refusal) = self { Some(refusal.kind()) } else { None }

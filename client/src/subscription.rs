@@ -1,7 +1,6 @@
 //! Word of changes on disk.
 
 use crate::builder::Builder;
-use crate::client::unpack;
 use crate::connection::{Canceller, Connection};
 use crate::error::{Error, Result};
 use crate::types::status::Event;
@@ -24,17 +23,39 @@ impl Subscription {
     /// a new one and returns [`Event::Missed`].
     pub fn wait(&mut self, patience: Option<Duration>) -> Result<Option<Event>> {
         if let Some(mut connection) = self.connection.take() {
-            let received = connection
-                .wait(patience, self.settings.timeout)
-                .and_then(|is_ready| is_ready.then(|| connection.receive()).transpose());
-            if !matches!(received, Err(Error::Io(_))) {
-                self.connection = received.is_ok().then_some(connection);
-                let Some((_, response)) = received? else { return Ok(None) };
-                return unpack!(Ok::<_, Error>(response), Response::Event(event) => Some(event));
+            match receive(&mut connection, patience, self.settings.timeout) {
+                // The daemon has gone.
+                Err(Error::Io(_)) => {}
+                Err(error) => return Err(error),
+                Ok(response) => {
+                    self.connection = Some(connection);
+                    return response.map(event_in).transpose();
+                }
             }
         }
         self.connection = Some(subscribe(&self.settings)?);
         Ok(Some(Event::Missed))
+    }
+}
+
+/// `None` if nothing starts to arrive within `patience`.
+fn receive(
+    connection: &mut Connection,
+    patience: Option<Duration>,
+    timeout: Option<Duration>,
+) -> Result<Option<Response>> {
+    let is_ready = connection.wait(patience, timeout)?;
+    if !is_ready {
+        return Ok(None);
+    }
+    let (_, response) = connection.receive()?;
+    Ok(Some(response))
+}
+
+fn event_in(response: Response) -> Result<Event> {
+    match response {
+        Response::Event(event) => Ok(event),
+        _ => Err(Error::wrong_answer()),
     }
 }
 

@@ -97,14 +97,15 @@ pub enum Response {
 
 pub fn greeting(version: u16) -> [u8; HEADER] {
     let mut bytes = [0; HEADER];
-    bytes[..6].copy_from_slice(MAGIC);
-    bytes[6..].copy_from_slice(&version.to_le_bytes());
+    bytes[..MAGIC.len()].copy_from_slice(MAGIC);
+    bytes[MAGIC.len()..].copy_from_slice(&version.to_le_bytes());
     bytes
 }
 
 /// The version in a greeting, if the bytes are one.
 pub fn greeted_version(bytes: &[u8; HEADER]) -> Option<u16> {
-    bytes.starts_with(MAGIC).then(|| u16::from_le_bytes([bytes[6], bytes[7]]))
+    let version = bytes.strip_prefix(MAGIC)?;
+    Some(u16::from_le_bytes(version.try_into().ok()?))
 }
 
 /// The payload's length and the request's id.
@@ -140,28 +141,31 @@ mod codec {
     use bincode::config::standard;
     use serde::{Deserialize, Serialize};
 
+    /// How many bytes of the limit one byte of a payload can take, as when it is a `usize`.
+    const WIDENING: usize = 8;
+
     pub fn encode(message: &impl Serialize, bytes: &mut Vec<u8>) -> Result<(), String> {
         bincode::serde::encode_into_std_write(message, bytes, standard()).map(drop).map_err(|error| error.to_string())
     }
 
-    /// Without a limit, a forged length makes bincode allocate it. The limit counts decoded widths, up to
-    /// eight bytes for one, and has to be a constant; so it comes in steps, to stay near the payload's size.
+    /// Without a limit, a forged length makes bincode allocate it. The limit counts decoded widths, and has to be a
+    /// constant; so it comes in steps, to stay near the payload's size.
     pub fn decode<'p, T: Deserialize<'p>>(payload: &'p [u8]) -> Result<T, String> {
         const SMALL: usize = 64 << 10;
         const MEDIUM: usize = 2 << 20;
         const LARGE: usize = 64 << 20;
         const WIDEST: usize = super::MAX_PAYLOAD.saturating_mul(2);
-        let decoded = match payload.len() {
-            ..SMALL => bincode::serde::borrow_decode_from_slice(payload, standard().with_limit::<{ 8 * SMALL }>()),
-            SMALL..MEDIUM => {
-                bincode::serde::borrow_decode_from_slice(payload, standard().with_limit::<{ 8 * MEDIUM }>())
-            }
-            MEDIUM..LARGE => {
-                bincode::serde::borrow_decode_from_slice(payload, standard().with_limit::<{ 8 * LARGE }>())
-            }
+        match payload.len() {
+            ..SMALL => decode_within::<T, { WIDENING * SMALL }>(payload),
+            SMALL..MEDIUM => decode_within::<T, { WIDENING * MEDIUM }>(payload),
+            MEDIUM..LARGE => decode_within::<T, { WIDENING * LARGE }>(payload),
             // Only text makes a message this long, and text is not widened.
-            _ => bincode::serde::borrow_decode_from_slice(payload, standard().with_limit::<WIDEST>()),
-        };
+            _ => decode_within::<T, WIDEST>(payload),
+        }
+    }
+
+    fn decode_within<'p, T: Deserialize<'p>, const LIMIT: usize>(payload: &'p [u8]) -> Result<T, String> {
+        let decoded = bincode::serde::borrow_decode_from_slice(payload, standard().with_limit::<LIMIT>());
         match decoded {
             Ok((message, length)) if length == payload.len() => Ok(message),
             Ok(_) => Err("the frame is longer than its message".into()),

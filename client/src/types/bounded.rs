@@ -1,6 +1,6 @@
 //! Lists in requests, decoded so that a frame cannot unfold into many times its size.
 
-use serde::de::{Deserialize, DeserializeSeed, Deserializer, Error, SeqAccess, Visitor};
+use serde::de::{Deserialize, Deserializer, Error, SeqAccess, Visitor};
 use std::fmt;
 use std::marker::PhantomData;
 
@@ -8,14 +8,16 @@ use std::marker::PhantomData;
 pub const LIST_ITEMS: usize = 10_000;
 
 /// Hands each item of a sequence to a function, which may refuse it.
-pub struct Each<T, F>(pub F, pub PhantomData<T>);
+pub fn for_each<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    deserializer: D,
+    take: impl FnMut(T) -> Result<(), String>,
+) -> Result<(), D::Error> {
+    deserializer.deserialize_seq(Each { take, item: PhantomData })
+}
 
-impl<'de, T: Deserialize<'de>, F: FnMut(T) -> Result<(), String>> DeserializeSeed<'de> for Each<T, F> {
-    type Value = ();
-
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
-        deserializer.deserialize_seq(self)
-    }
+struct Each<T, F> {
+    take: F,
+    item: PhantomData<T>,
 }
 
 impl<'de, T: Deserialize<'de>, F: FnMut(T) -> Result<(), String>> Visitor<'de> for Each<T, F> {
@@ -27,7 +29,7 @@ impl<'de, T: Deserialize<'de>, F: FnMut(T) -> Result<(), String>> Visitor<'de> f
 
     fn visit_seq<A: SeqAccess<'de>>(mut self, mut items: A) -> Result<(), A::Error> {
         while let Some(item) = items.next_element()? {
-            self.0(item).map_err(A::Error::custom)?;
+            (self.take)(item).map_err(A::Error::custom)?;
         }
         Ok(())
     }
@@ -39,6 +41,6 @@ pub fn list<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> 
         all.push(item);
         if all.len() > LIST_ITEMS { Err(format!("a list passes the limit of {LIST_ITEMS} items")) } else { Ok(()) }
     };
-    Each(push, PhantomData).deserialize(deserializer)?;
+    for_each(deserializer, push)?;
     Ok(all)
 }

@@ -59,15 +59,18 @@ impl Document {
 
     /// Adds the catalogs in `XML_CATALOG_FILES`. They are the caller's, and the daemon's environment may differ.
     #[doc(hidden)]
-    pub fn with_catalogs_from_environment(self) -> Self {
+    pub fn with_catalogs_from_environment(mut self) -> Self {
         let listed = std::env::var("XML_CATALOG_FILES").unwrap_or_default();
         // The list is divided by spaces, but a single path with a space in it is meant as one.
         let entries: Vec<_> =
             if PathBuf::from(&listed).is_file() { vec![&*listed] } else { listed.split_whitespace().collect() };
-        entries.into_iter().fold(self, |document, entry| match entry.strip_prefix("file:") {
-            Some(address) => document.catalog(path_in_uri(address)),
-            None => document.catalog(entry),
-        })
+        for entry in entries {
+            self = match entry.strip_prefix("file:") {
+                Some(address) => self.catalog(path_in_uri(address)),
+                None => self.catalog(entry),
+            };
+        }
+        self
     }
 }
 

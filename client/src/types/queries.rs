@@ -1,7 +1,6 @@
 //! Questions about a sequence, and their answers. Positions count symbols from 0; gap `i` lies before symbol `i`.
 
-use super::bounded::Each;
-use serde::de::DeserializeSeed;
+use super::bounded;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::ops::Range;
 
@@ -50,7 +49,9 @@ impl Names {
 impl<S: AsRef<str>> FromIterator<S> for Names {
     fn from_iter<I: IntoIterator<Item = S>>(names: I) -> Self {
         let mut all = Self::default();
-        names.into_iter().for_each(|name| all.push(name.as_ref()));
+        for name in names {
+            all.push(name.as_ref());
+        }
         all
     }
 }
@@ -74,7 +75,7 @@ impl<'de> Deserialize<'de> for Names {
             names.push(name);
             Ok(())
         };
-        Each(push, std::marker::PhantomData).deserialize(deserializer)?;
+        bounded::for_each(deserializer, push)?;
         Ok(names)
     }
 }

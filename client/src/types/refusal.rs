@@ -53,7 +53,7 @@ const CODES: [(RefusalKind, &str); 8] = [
 impl Refusal {
     #[doc(hidden)]
     pub fn new(kind: RefusalKind, message: impl Into<String>) -> Self {
-        let code = CODES.iter().find(|known| known.0 == kind).map_or("other", |known| known.1);
+        let code = CODES.iter().find(|(known, _)| *known == kind).map_or("other", |&(_, code)| code);
         Self { code: code.into(), message: message.into(), findings: Vec::new() }
     }
 
@@ -64,6 +64,6 @@ impl Refusal {
 
     /// Its kind.
     pub fn kind(&self) -> RefusalKind {
-        CODES.iter().find(|known| known.1 == self.code).map_or(RefusalKind::Other, |known| known.0)
+        CODES.iter().find(|(_, code)| *code == self.code).map_or(RefusalKind::Other, |&(kind, _)| kind)
     }
 }
