@@ -23,23 +23,23 @@ impl Abilities {
         let lists = |key, wanted: &str| {
             capabilities.pointer(key).and_then(Value::as_array).is_some_and(|all| all.contains(&wanted.into()))
         };
+        let is_set = |key| capabilities.pointer(key).and_then(Value::as_bool) == Some(true);
         Self {
             unit: if lists("/general/positionEncodings", "utf-8") { Unit::Utf8 } else { Unit::Utf16 },
-            has_snippets: capabilities.pointer("/textDocument/completion/completionItem/snippetSupport")
-                == Some(&true.into()),
+            has_snippets: is_set("/textDocument/completion/completionItem/snippetSupport"),
             has_markdown: lists("/textDocument/hover/contentFormat", "markdown"),
             has_markdown_in_menu: lists("/textDocument/completion/completionItem/documentationFormat", "markdown"),
-            has_nested_symbols: capabilities.pointer("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport")
-                == Some(&true.into()),
+            has_nested_symbols: is_set("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
         }
     }
 
     pub fn capabilities(self) -> Value {
+        let action_kinds = [CodeActionKind::QuickFix, CodeActionKind::RefactorRewrite, CodeActionKind::SourceFixAll];
         json!({
             "positionEncoding": if self.unit == Unit::Utf8 { "utf-8" } else { "utf-16" },
             "textDocumentSync": {"openClose": true, "save": true, "change": lsp::TextDocumentSyncKind::Incremental},
             "completionProvider": {"triggerCharacters": ["<", "/", "\"", "'", "&", " "]},
-            "codeActionProvider": {"codeActionKinds": [CodeActionKind::QuickFix, CodeActionKind::RefactorRewrite, CodeActionKind::SourceFixAll]},
+            "codeActionProvider": {"codeActionKinds": action_kinds},
             "executeCommandProvider": {"commands": [FETCH_COMMAND, ASSOCIATE_COMMAND]},
             "hoverProvider": true,
             "definitionProvider": true,

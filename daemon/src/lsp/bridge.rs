@@ -4,21 +4,28 @@ use super::features::{
     code_actions, completion, definition, diagnostics, formatting, hover, names, schemas, structure,
 };
 use super::inbox::{Inbox, Incoming};
+use super::messages::{failure, show_message, uri_in};
 use super::session::{Buffer, Session};
 use gen_lsp_types::{self as lsp, Uri};
 use lacuna_client::RefusalKind;
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde_json::{Value, from_value};
+use serde_json::from_value;
 use std::collections::HashMap;
 
 pub struct Bridge<'b> {
     session: Session<'b>,
     /// The documents whose diagnostics are out of date, the most recently edited last.
     stale: Vec<Uri>,
-    /// What was last published for each document, and for which version.
-    published: HashMap<Uri, (i32, Vec<lsp::Diagnostic>)>,
+    published: HashMap<Uri, Published>,
+}
+
+/// What the editor was last told about a document.
+#[derive(Clone, PartialEq)]
+struct Published {
+    version: i32,
+    diagnostics: Vec<lsp::Diagnostic>,
 }
 
 impl<'b> Bridge<'b> {
@@ -44,10 +51,7 @@ impl<'b> Bridge<'b> {
             "textDocument/selectionRange" => self.serve(request, structure::selections),
             "textDocument/rename" => respond(request.id, names::rename(&mut self.session, request.params)),
             "workspace/executeCommand" => respond(request.id, schemas::execute(&self.session, request.params)),
-            method => {
-                let message = format!("there is no method {method}");
-                Response::new_err(request.id, ErrorCode::MethodNotFound as i32, message)
-            }
+            method => failure(request.id, ErrorCode::MethodNotFound, format!("there is no method {method}")),
         }
     }
 
@@ -56,23 +60,25 @@ impl<'b> Bridge<'b> {
         Request { id, params, .. }: Request,
         feature: fn(&mut Buffer, Params) -> lacuna_client::Result<Answer>,
     ) -> Response {
-        let Some(mut buffer) = uri_in(&params).and_then(|uri| self.session.buffer(&uri)) else {
+        let Some(mut buffer) = uri_in(&params).and_then(|uri| self.session.buffer(&uri.into())) else {
             return Response::new_ok(id, ());
         };
-        let (code, message) = match from_value(params).map(|params| feature(&mut buffer, params)) {
-            Ok(Ok(answer)) => return Response::new_ok(id, answer),
-            Ok(Err(error)) if error.refusal() == Some(RefusalKind::Cancelled) => {
-                (ErrorCode::RequestCanceled, error.to_string())
-            }
-            Ok(Err(error)) => (ErrorCode::RequestFailed, error.to_string()),
-            Err(error) => (ErrorCode::InvalidParams, error.to_string()),
+        let params = match from_value(params) {
+            Ok(params) => params,
+            Err(error) => return failure(id, ErrorCode::InvalidParams, error),
         };
-        Response::new_err(id, code as i32, message)
+        match feature(&mut buffer, params) {
+            Ok(answer) => Response::new_ok(id, answer),
+            Err(error) if error.refusal() == Some(RefusalKind::Cancelled) => {
+                failure(id, ErrorCode::RequestCanceled, error)
+            }
+            Err(error) => failure(id, ErrorCode::RequestFailed, error),
+        }
     }
 
     /// Takes in a notification, and returns what the editor should be told.
     pub fn notice(&mut self, Notification { method, params }: Notification) -> Option<Message> {
-        let uri = uri_in(&params)?;
+        let uri = Uri::from(uri_in(&params)?);
         let outcome = match &*method {
             "textDocument/didOpen" => {
                 self.published.remove(&uri);
@@ -88,14 +94,15 @@ impl<'b> Bridge<'b> {
             }
             _ => return None,
         };
+        if let Err(error) = outcome {
+            // The daemon's text no longer matches the editor's, so any further answer would be misplaced.
+            let message = format!("Lacuna does not check {uri} until it is opened again: {error}");
+            self.session.mailer.send(Incoming::Notice(show_message(lsp::MessageType::Error, message)));
+            return Some(self.close(uri));
+        }
         self.stale.retain(|other| *other != uri);
-        self.stale.push(uri.clone());
-        // The daemon's text no longer matches the editor's, so any further answer would be misplaced.
-        let error = outcome.err()?;
-        let message = format!("Lacuna does not check {uri} until it is opened again: {error}");
-        let params = lsp::ShowMessageParams { kind: lsp::MessageType::Error, message };
-        self.session.mailer.send(Incoming::Notice(Notification::new("window/showMessage".into(), params).into()));
-        Some(self.close(uri))
+        self.stale.push(uri);
+        None
     }
 
     fn close(&mut self, uri: Uri) -> Message {
@@ -125,25 +132,24 @@ impl<'b> Bridge<'b> {
     pub fn diagnose(&mut self, inbox: &Inbox) -> Option<Message> {
         let uri = self.stale.pop()?;
         let mut buffer = self.session.buffer(&uri)?;
-        let Some(found) = inbox.while_diagnosing(&uri.0, || diagnostics::of(&mut buffer)) else {
+        let Some(diagnostics) = inbox.while_diagnosing(&uri.0, || diagnostics::of(&mut buffer)) else {
             self.stale.push(uri);
             return None;
         };
-        let latest = (buffer.open.version, found);
-        let is_news = self.published.insert(uri.clone(), latest.clone()).is_none_or(|before| before != latest);
-        is_news.then(|| publish(uri, Some(latest.0), latest.1))
+        let latest = Published { version: buffer.open.version, diagnostics };
+        if self.published.get(&uri) == Some(&latest) {
+            return None;
+        }
+        self.published.insert(uri.clone(), latest.clone());
+        Some(publish(uri, Some(latest.version), latest.diagnostics))
     }
 }
 
 fn respond(id: lsp_server::RequestId, outcome: anyhow::Result<impl Serialize>) -> Response {
     match outcome {
         Ok(answer) => Response::new_ok(id, answer),
-        Err(error) => Response::new_err(id, ErrorCode::RequestFailed as i32, format!("{error:#}")),
+        Err(error) => failure(id, ErrorCode::RequestFailed, format!("{error:#}")),
     }
-}
-
-fn uri_in(params: &Value) -> Option<Uri> {
-    Some(params.pointer("/textDocument/uri")?.as_str()?.into())
 }
 
 fn publish(uri: Uri, version: Option<i32>, diagnostics: Vec<lsp::Diagnostic>) -> Message {

@@ -1,11 +1,12 @@
 //! Messages from the editor, read ahead so that work which nobody waits for any more holds up nothing.
 
+use super::messages::uri_in;
 use lacuna_client::{Canceller, Client};
 use lsp_server::{ErrorCode, Message, Request, RequestId};
 use serde_json::Value;
 use std::collections::VecDeque;
 use std::sync::mpsc::{self, Receiver, Sender};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 /// Between attempts to reach a daemon that cannot be started.
@@ -31,8 +32,8 @@ struct Work {
     is_stale: bool,
 }
 
-fn uri_in(params: &Value) -> Option<&str> {
-    params.pointer("/textDocument/uri")?.as_str()
+fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Work {
@@ -40,22 +41,29 @@ impl Work {
         Self { id: Some(request.id.clone()), uri: uri_in(&request.params).map(String::from), is_stale: false }
     }
 
+    fn is_about(&self, params: &Value) -> bool {
+        self.uri.is_some() && uri_in(params) == self.uri.as_deref()
+    }
+
     /// Why a later message makes this work pointless, if it does. The protocol wants an answer about an older
     /// text to be given all the same, so a request yields only once a newer one waits behind it.
     fn yields_to(&mut self, later: &Message) -> Option<ErrorCode> {
-        let is_same_document = |params: &Value| self.uri.is_some() && uri_in(params) == self.uri.as_deref();
+        let is_diagnosis = self.id.is_none();
         match later {
-            Message::Notification(later) if later.method == "$/cancelRequest" => (self.id.is_some()
-                && serde_json::from_value(later.params["id"].clone()).ok() == self.id)
-                .then_some(ErrorCode::RequestCanceled),
+            Message::Notification(later) if later.method == "$/cancelRequest" => {
+                let cancelled: RequestId = serde_json::from_value(later.params["id"].clone()).ok()?;
+                (self.id == Some(cancelled)).then_some(ErrorCode::RequestCanceled)
+            }
             Message::Notification(later) => {
-                self.is_stale |= is_same_document(&later.params)
-                    && matches!(&*later.method, "textDocument/didChange" | "textDocument/didClose");
-                (self.is_stale && self.id.is_none()).then_some(ErrorCode::ContentModified)
+                let changes_text = matches!(&*later.method, "textDocument/didChange" | "textDocument/didClose");
+                if changes_text && self.is_about(&later.params) {
+                    self.is_stale = true;
+                }
+                (self.is_stale && is_diagnosis).then_some(ErrorCode::ContentModified)
             }
             // A request about the same document needs the very analysis that its diagnostics are making.
-            Message::Request(later) if self.id.is_none() => {
-                (!is_same_document(&later.params)).then_some(ErrorCode::ServerCancelled)
+            Message::Request(later) if is_diagnosis => {
+                (!self.is_about(&later.params)).then_some(ErrorCode::ServerCancelled)
             }
             Message::Request(later) => {
                 (self.is_stale && uri_in(&later.params).is_some()).then_some(ErrorCode::ContentModified)
@@ -84,18 +92,24 @@ impl Mailer {
     /// Passes on word of a daemon's changes, and lets its requests be cancelled.
     pub fn follow(&self, client: &Client) -> lacuna_client::Result<()> {
         let mut subscription = client.subscribe()?;
-        self.cancellers.lock().unwrap_or_else(PoisonError::into_inner).push(client.canceller());
+        lock(&self.cancellers).push(client.canceller());
         let sender = self.sender.clone();
         std::thread::spawn(move || {
             loop {
-                match subscription.wait(None) {
-                    Ok(_) if sender.send(Incoming::ChangeOnDisk).is_err() => return,
-                    Ok(_) => {}
-                    Err(_) => std::thread::sleep(RETRY),
+                if subscription.wait(None).is_err() {
+                    std::thread::sleep(RETRY);
+                } else if sender.send(Incoming::ChangeOnDisk).is_err() {
+                    return;
                 }
             }
         });
         Ok(())
+    }
+
+    fn cancel_running_request(&self) {
+        for canceller in lock(&self.cancellers).iter() {
+            canceller.cancel();
+        }
     }
 
     pub fn send(&self, incoming: Incoming) {
@@ -114,9 +128,10 @@ impl Inbox {
         std::thread::spawn(move || {
             for message in messages {
                 // The lock keeps the next piece of work from starting, and being cancelled in this one's place.
-                let mut running = watched.lock().unwrap_or_else(PoisonError::into_inner);
-                if running.as_mut().is_some_and(|work| work.yields_to(&message).is_some()) {
-                    reader.cancellers.lock().unwrap_or_else(PoisonError::into_inner).iter().for_each(Canceller::cancel);
+                let mut running = lock(&watched);
+                let reason_to_yield = running.as_mut().and_then(|work| work.yields_to(&message));
+                if reason_to_yield.is_some() {
+                    reader.cancel_running_request();
                 }
                 reader.send(Incoming::Message(message));
             }
@@ -135,19 +150,21 @@ impl Inbox {
         match self.waiting.pop_front() {
             None if has_other_work => Incoming::Idle,
             None => self.arrivals.recv().unwrap_or(Incoming::Closed),
-            Some(Incoming::Message(Message::Request(request))) => {
-                let mut work = Work::for_request(&request);
-                let mut later = self
-                    .waiting
-                    .iter()
-                    .filter_map(|later| if let Incoming::Message(message) = later { Some(message) } else { None });
-                match later.find_map(|later| work.yields_to(later)) {
-                    Some(code) => Incoming::Obsolete(request.id, code),
-                    None => Incoming::Message(request.into()),
-                }
-            }
+            Some(Incoming::Message(Message::Request(request))) => match self.reason_to_skip(&request) {
+                Some(code) => Incoming::Obsolete(request.id, code),
+                None => Incoming::Message(request.into()),
+            },
             Some(other) => other,
         }
+    }
+
+    /// Why one of the messages that wait behind a request makes it pointless, if one does.
+    fn reason_to_skip(&self, request: &Request) -> Option<ErrorCode> {
+        let mut work = Work::for_request(request);
+        self.waiting.iter().find_map(|later| match later {
+            Incoming::Message(message) => work.yields_to(message),
+            _ => None,
+        })
     }
 
     pub fn while_answering<T>(&self, request: &Request, answer: impl FnOnce() -> T) -> T {
@@ -159,10 +176,9 @@ impl Inbox {
     }
 
     fn run<T>(&self, work: Work, perform: impl FnOnce() -> T) -> T {
-        let set = |work| *self.running.lock().unwrap_or_else(PoisonError::into_inner) = work;
-        set(Some(work));
+        *lock(&self.running) = Some(work);
         let result = perform();
-        set(None);
+        *lock(&self.running) = None;
         result
     }
 }

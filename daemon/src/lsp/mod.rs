@@ -7,6 +7,7 @@ mod bridge;
 mod features;
 mod inbox;
 mod markup;
+mod messages;
 mod positions;
 mod session;
 mod transport;
@@ -19,9 +20,10 @@ use bridge::Bridge;
 use inbox::{Inbox, Incoming};
 use lacuna_client::Document;
 use lsp_server::{ErrorCode, Message, Request, Response};
-use serde_json::json;
+use messages::failure;
+use serde_json::{Value, json};
 use session::Session;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Serves until the editor says `exit` or goes. True if it asked for a shutdown first, as it should.
 pub fn run<'r>(
@@ -29,23 +31,29 @@ pub fn run<'r>(
     prepare: impl Fn(Document) -> Document,
 ) -> Result<bool> {
     let Some(Request { id, params, .. }) = await_initialize()? else { return Ok(false) };
-    let root =
-        ["/rootUri", "/workspaceFolders/0/uri"].iter().find_map(|key| uri::to_path(params.pointer(key)?.as_str()?));
-    let mut inbox = Inbox::new(std::iter::from_fn(transport::receive));
+    let root = workspace_root(&params);
+    let inbox = Inbox::new(std::iter::from_fn(transport::receive));
     let abilities = Abilities::new(&params["capabilities"]);
     let session = routes(root.as_deref()).and_then(|routes| Session::new(routes, inbox.mailer(), abilities, &prepare));
-    let mut bridge = match session {
-        Ok(session) => Bridge::new(session),
+    let session = match session {
+        Ok(session) => session,
         Err(error) => {
-            transport::send(&Response::new_err(id, ErrorCode::InternalError as i32, error.to_string()).into())?;
+            transport::send(&failure(id, ErrorCode::InternalError, &error).into())?;
             return Err(error);
         }
     };
     let server = json!({"name": "lacuna", "version": env!("CARGO_PKG_VERSION")});
-    transport::send(
-        &Response::new_ok(id, json!({"capabilities": abilities.capabilities(), "serverInfo": server})).into(),
-    )?;
+    let greeting = json!({"capabilities": abilities.capabilities(), "serverInfo": server});
+    transport::send(&Response::new_ok(id, greeting).into())?;
+    serve(Bridge::new(session), inbox)
+}
 
+fn workspace_root(params: &Value) -> Option<PathBuf> {
+    ["/rootUri", "/workspaceFolders/0/uri"].iter().find_map(|key| uri::to_path(params.pointer(key)?.as_str()?))
+}
+
+/// True if the editor asked for a shutdown before it went.
+fn serve(mut bridge: Bridge, mut inbox: Inbox) -> Result<bool> {
     let mut is_shut_down = false;
     loop {
         let reply = match inbox.next(bridge.has_stale_diagnostics()) {
@@ -60,15 +68,12 @@ pub fn run<'r>(
                 Some(message)
             }
             Incoming::Notice(message) => Some(message),
-            Incoming::Obsolete(id, code) => {
-                Some(Response::new_err(id, code as i32, "the answer is no longer needed".into()).into())
-            }
+            Incoming::Obsolete(id, code) => Some(failure(id, code, "the answer is no longer needed").into()),
             Incoming::Message(Message::Notification(notification)) if notification.method == "exit" => break,
             Incoming::Message(Message::Notification(notification)) => bridge.notice(notification),
-            Incoming::Message(Message::Request(request)) if is_shut_down => Some(
-                Response::new_err(request.id, ErrorCode::InvalidRequest as i32, "the server has been shut down".into())
-                    .into(),
-            ),
+            Incoming::Message(Message::Request(request)) if is_shut_down => {
+                Some(failure(request.id, ErrorCode::InvalidRequest, "the server has been shut down").into())
+            }
             Incoming::Message(Message::Request(request)) if request.method == "shutdown" => {
                 is_shut_down = true;
                 Some(Response::new_ok(request.id, ()).into())
@@ -91,8 +96,8 @@ fn await_initialize() -> Result<Option<Request>> {
         match message {
             Message::Request(request) if request.method == "initialize" => return Ok(Some(request)),
             Message::Request(request) => {
-                let code = ErrorCode::ServerNotInitialized as i32;
-                transport::send(&Response::new_err(request.id, code, "expected `initialize` first".into()).into())?;
+                let refusal = failure(request.id, ErrorCode::ServerNotInitialized, "expected `initialize` first");
+                transport::send(&refusal.into())?;
             }
             Message::Notification(notification) if notification.method == "exit" => break,
             _ => {}

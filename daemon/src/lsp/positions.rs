@@ -21,52 +21,57 @@ impl Unit {
     pub fn range_of(self, place: &Location) -> Range {
         let before = &place.excerpt[..place.highlight.start];
         let is_whole_line = before.chars().count() + 1 == place.column;
-        let start = Position::new(
-            place.line as u32 - 1,
-            if is_whole_line { self.length(before) } else { place.column - 1 } as u32,
-        );
-        Range::new(
-            start,
-            Position::new(start.line, start.character + self.length(&place.excerpt[place.highlight.clone()]) as u32),
-        )
+        let line = place.line as u32 - 1;
+        let start = if is_whole_line { self.length(before) } else { place.column - 1 };
+        let end = start + self.length(&place.excerpt[place.highlight.clone()]);
+        Range::new(Position::new(line, start as u32), Position::new(line, end as u32))
     }
 }
 
 /// Where the lines of a text start.
-pub struct Lines(Vec<usize>);
+pub struct Lines {
+    starts: Vec<usize>,
+}
 
 impl Lines {
     pub fn new(text: &str) -> Self {
-        Self(line_starts(text).collect())
+        Self { starts: line_starts(text).collect() }
     }
 
     /// Follows an edit that has put `inserted` bytes in place of `replaced`, to give `text`.
     pub fn edit(&mut self, text: &str, replaced: &Span, inserted: usize) {
         // The line before is read again too, since the edit may join or part a CR and an LF.
-        let kept = self.0.partition_point(|&start| start < replaced.start).max(1);
-        let from = self.0[kept - 1];
+        let kept = self.starts.partition_point(|&start| start < replaced.start).max(1);
+        let from = self.starts[kept - 1];
         let end = replaced.start + inserted;
-        let later = self.0.partition_point(|&start| start <= replaced.end);
-        self.0[later..].iter_mut().for_each(|start| *start = *start - replaced.len() + inserted);
+        let later = self.starts.partition_point(|&start| start <= replaced.end);
+        for start in &mut self.starts[later..] {
+            *start = *start - replaced.len() + inserted;
+        }
         let window = &text[from..text.ceil_char_boundary(end + 1)];
-        self.0.splice(
-            kept..later,
-            line_starts(window).skip(1).map(|start| from + start).take_while(|&start| start <= end),
-        );
+        let in_window = line_starts(window).skip(1).map(|start| from + start);
+        self.starts.splice(kept..later, in_window.take_while(|&start| start <= end));
     }
+}
+
+/// An offset whose column is known.
+#[derive(Clone, Copy, Default)]
+struct Mark {
+    offset: usize,
+    column: usize,
 }
 
 pub struct Positions<'t> {
     pub text: &'t str,
     unit: Unit,
     line_starts: &'t [usize],
-    /// The last offset converted, with its column, so that many findings on one long line cost one pass.
-    last: Cell<(usize, usize)>,
+    /// The last offset converted, so that many findings on one long line cost one pass.
+    last: Cell<Mark>,
 }
 
 impl<'t> Positions<'t> {
     pub fn new(text: &'t str, lines: &'t Lines, unit: Unit) -> Self {
-        Self { text, unit, line_starts: &lines.0, last: Cell::default() }
+        Self { text, unit, line_starts: &lines.starts, last: Cell::default() }
     }
 
     /// A line without its line end.
@@ -85,11 +90,13 @@ impl<'t> Positions<'t> {
             return line.start + text.floor_char_boundary(column);
         }
         let mut units = 0;
-        let is_past = |(_, c): &(usize, char)| {
+        for (at, c) in text.char_indices() {
             units += c.len_utf16();
-            units > column
-        };
-        line.start + text.char_indices().find(is_past).map_or(text.len(), |found| found.0)
+            if units > column {
+                return line.start + at;
+            }
+        }
+        line.end
     }
 
     pub fn span(&self, range: Range) -> Span {
@@ -102,11 +109,14 @@ impl<'t> Positions<'t> {
         let offset = self.text.floor_char_boundary(offset);
         let line = self.line_starts.partition_point(|&start| start <= offset) - 1;
         let on_line = self.line_starts[line]..self.line_starts.get(line + 1).copied().unwrap_or(usize::MAX);
-        let (from, column) =
-            Some(self.last.get()).filter(|last| on_line.contains(&last.0)).unwrap_or((on_line.start, 0));
-        let between = self.unit.length(&self.text[from.min(offset)..from.max(offset)]);
-        let column = if from <= offset { column + between } else { column - between };
-        self.last.set((offset, column));
+        let last = self.last.get();
+        let from = if on_line.contains(&last.offset) { last } else { Mark { offset: on_line.start, column: 0 } };
+        let column = if from.offset <= offset {
+            from.column + self.unit.length(&self.text[from.offset..offset])
+        } else {
+            from.column - self.unit.length(&self.text[offset..from.offset])
+        };
+        self.last.set(Mark { offset, column });
         Position::new(line as u32, column as u32)
     }
 
@@ -132,7 +142,7 @@ mod tests {
                 let mut text = old.to_owned();
                 text.replace_range(replaced.clone(), inserted);
                 lines.edit(&text, &replaced, inserted.len());
-                assert_eq!(lines.0, Lines::new(&text).0, "{replaced:?} {inserted:?}");
+                assert_eq!(lines.starts, Lines::new(&text).starts, "{replaced:?} {inserted:?}");
             }
         }
     }

@@ -65,7 +65,8 @@ impl<'s> Session<'s> {
     /// The document as the daemon is told of it.
     pub fn document(&self, uri: &Uri) -> Option<Document> {
         let open = self.documents.get(uri)?;
-        Some((self.prepare)(Document::with_text(&open.path, self.clients.get(&open.route)?.text(open.id)?)))
+        let text = self.clients.get(&open.route)?.text(open.id)?;
+        Some((self.prepare)(Document::with_text(&open.path, text)))
     }
 
     /// Moves each document whose project has gained or lost a rules directory to its new daemon.
@@ -110,7 +111,8 @@ impl<'s> Session<'s> {
         let lsp::TextDocumentItem { uri, version, text, .. } = params.text_document;
         self.close(&uri);
         // A buffer that has no file yet is taken to lie in the working directory.
-        let path = uri::to_path(&uri.0).unwrap_or_else(|| uri.0.rsplit([':', '/']).next().unwrap_or_default().into());
+        let last_part = || uri.0.rsplit([':', '/']).next().unwrap_or_default().into();
+        let path = uri::to_path(&uri.0).unwrap_or_else(last_part);
         self.hold(uri, version, (self.prepare)(Document::with_text(path, text)))
     }
 

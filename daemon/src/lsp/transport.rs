@@ -3,10 +3,15 @@
 use lsp_server::{ErrorCode, Message};
 use serde_json::{Value, json};
 use std::io::{self, BufRead, Read, Write};
+use std::ops::Range;
 
 /// Stands for a stray byte or a lone surrogate. It is one unit long in every encoding, as they are, so later edits
 /// land in their places. And XML forbids it, so it is reported, and no fix copies it into the editor's text.
 const SUBSTITUTE: &str = r"\u001a";
+/// The length of `\uXXXX`.
+const UNIT_ESCAPE: usize = 6;
+const HIGH_SURROGATES: Range<u16> = 0xD800..0xDC00;
+const LOW_SURROGATES: Range<u16> = 0xDC00..0xE000;
 
 pub fn send(message: &Message) -> io::Result<()> {
     message.write(&mut io::stdout().lock())
@@ -28,11 +33,15 @@ fn read_body(input: &mut impl BufRead) -> Option<Vec<u8>> {
     let mut length = None;
     loop {
         let mut line = Vec::new();
-        input.read_until(b'\n', &mut line).ok().filter(|&count| count > 0)?;
+        if input.read_until(b'\n', &mut line).ok()? == 0 {
+            return None;
+        }
         let line = String::from_utf8_lossy(line.trim_ascii()).to_ascii_lowercase();
         if let Some((_, value)) = line.rsplit_once("content-length:") {
             length = value.trim().parse::<u64>().ok();
-        } else if let Some(length) = length.filter(|_| line.is_empty()) {
+        } else if line.is_empty()
+            && let Some(length) = length
+        {
             let mut body = Vec::new();
             input.take(length).read_to_end(&mut body).ok()?;
             return Some(body);
@@ -42,23 +51,40 @@ fn read_body(input: &mut impl BufRead) -> Option<Vec<u8>> {
 
 /// The JSON with a substitute for all that is not Unicode.
 fn repair(body: &[u8]) -> String {
-    let text: String =
-        body.utf8_chunks().map(|chunk| chunk.valid().to_owned() + &SUBSTITUTE.repeat(chunk.invalid().len())).collect();
-    let escaped_unit = |text: &str| u16::from_str_radix(text.strip_prefix(r"\u")?.get(..4)?, 16).ok();
-    let mut repaired = String::with_capacity(text.len());
-    let mut rest = &*text;
+    let mut text = String::with_capacity(body.len());
+    for chunk in body.utf8_chunks() {
+        text += chunk.valid();
+        text += &SUBSTITUTE.repeat(chunk.invalid().len());
+    }
+    without_lone_surrogates(&text)
+}
+
+fn without_lone_surrogates(json: &str) -> String {
+    let mut repaired = String::with_capacity(json.len());
+    let mut rest = json;
     while let Some(at) = rest.find('\\') {
         repaired += &rest[..at];
         rest = &rest[at..];
-        let (length, is_lone) = match escaped_unit(rest) {
-            Some(0xD800..0xDC00) if matches!(escaped_unit(&rest[6..]), Some(0xDC00..0xE000)) => (12, false),
-            Some(0xD800..0xE000) => (6, true),
-            _ => (rest.ceil_char_boundary(2), false),
-        };
-        repaired += if is_lone { SUBSTITUTE } else { &rest[..length] };
-        rest = &rest[length..];
+        let is_high = starts_with_unit(rest, HIGH_SURROGATES);
+        let is_pair = is_high && starts_with_unit(&rest[UNIT_ESCAPE..], LOW_SURROGATES);
+        let is_lone = !is_pair && (is_high || starts_with_unit(rest, LOW_SURROGATES));
+        if is_lone {
+            repaired += SUBSTITUTE;
+            rest = &rest[UNIT_ESCAPE..];
+        } else {
+            // The character after a backslash goes with it, since it may be another.
+            let length = if is_pair { 2 * UNIT_ESCAPE } else { rest.ceil_char_boundary(2) };
+            repaired += &rest[..length];
+            rest = &rest[length..];
+        }
     }
     repaired + rest
+}
+
+/// Whether the JSON starts with the escape of one of these UTF-16 units.
+fn starts_with_unit(json: &str, units: Range<u16>) -> bool {
+    let digits = json.get(..UNIT_ESCAPE).and_then(|escape| escape.strip_prefix(r"\u"));
+    digits.and_then(|digits| u16::from_str_radix(digits, 16).ok()).is_some_and(|unit| units.contains(&unit))
 }
 
 /// JSON-RPC answers what it cannot read with an id of null, which a `Message` cannot have.

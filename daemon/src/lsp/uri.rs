@@ -7,7 +7,8 @@ use url::Url;
 
 pub fn to_path(uri: &str) -> Option<PathBuf> {
     // A file has no query or fragment, and not every editor escapes these two in a name.
-    let url = Url::parse(&uri.replace('?', "%3F").replace('#', "%23")).ok().filter(|url| url.scheme() == "file")?;
+    let escaped = uri.replace('?', "%3F").replace('#', "%23");
+    let url = Url::parse(&escaped).ok().filter(|url| url.scheme() == "file")?;
     Some(address::tidy(&url.to_file_path().ok()?))
 }
 

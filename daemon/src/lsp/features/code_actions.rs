@@ -1,4 +1,4 @@
-//! Quick fixes, and the action that mends the whole document.
+//! Quick fixes, refactorings, and the actions that mend the whole document.
 
 use super::diagnostics::diagnostic;
 use super::schemas;
@@ -7,28 +7,45 @@ use gen_lsp_types::{self as lsp, CodeActionKind};
 use lacuna_client::{Fix, FixMode, Result};
 use lacuna_rules::text::wording::count;
 
+/// The kinds of action that a request asks for.
+struct Wanted {
+    quick_fixes: bool,
+    refactorings: bool,
+    /// Any action on the whole document.
+    source: bool,
+    fix_all: bool,
+}
+
+impl Wanted {
+    fn new(only: Option<&[CodeActionKind]>) -> Self {
+        let wants = |kind: CodeActionKind| only.is_none_or(|only| only.contains(&kind));
+        Self {
+            quick_fixes: wants(CodeActionKind::QuickFix),
+            refactorings: wants(CodeActionKind::Refactor) || wants(CodeActionKind::RefactorRewrite),
+            source: wants(CodeActionKind::Source),
+            fix_all: wants(CodeActionKind::SourceFixAll),
+        }
+    }
+}
+
 pub fn answer(buffer: &mut Buffer, params: lsp::CodeActionParams) -> Result<Vec<lsp::CodeAction>> {
     let lsp::CodeActionParams { range, context, .. } = params;
-    let wants = |kinds: &[CodeActionKind]| {
-        context.only.as_ref().is_none_or(|only| only.iter().any(|kind| kinds.contains(kind)))
-    };
-    let wants_each = wants(&[CodeActionKind::QuickFix]);
-    let wants_whole = wants(&[CodeActionKind::Source, CodeActionKind::SourceFixAll]);
-    let mut actions = if wants_each { quick_fixes(buffer, range)? } else { Vec::new() };
+    let wanted = Wanted::new(context.only.as_deref());
     // Some editors ask at every move of the cursor, and mending the whole is no small job.
-    let is_deliberate = context.trigger_kind != Some(lsp::CodeActionTriggerKind::Automatic) || !wants_each;
+    let is_automatic = context.trigger_kind == Some(lsp::CodeActionTriggerKind::Automatic);
+    let is_deliberate = !is_automatic || !wanted.quick_fixes;
+    let has_selection = range.start != range.end;
+
+    let mut actions = if wanted.quick_fixes { quick_fixes(buffer, range)? } else { Vec::new() };
     let has_quick_fixes = !actions.is_empty();
-    if wants_each {
+    if wanted.quick_fixes {
         actions.extend(schemas::actions(buffer, range)?);
     }
-    if has_quick_fixes || (wants_whole && is_deliberate) {
-        // Editors run `source.fixAll` on saving, so that is only ever the careful fix.
-        let may_retag = wants_each || wants(&[CodeActionKind::Source]);
-        actions.extend(whole_fixes(buffer, wants_each, may_retag)?);
+    let asks_for_whole = is_deliberate && (wanted.source || wanted.fix_all);
+    if has_quick_fixes || asks_for_whole {
+        actions.extend(whole_fixes(buffer, &wanted)?);
     }
-    let is_asked_for =
-        context.trigger_kind != Some(lsp::CodeActionTriggerKind::Automatic) || range.start != range.end || !wants_each;
-    if wants(&[CodeActionKind::Refactor, CodeActionKind::RefactorRewrite]) && is_asked_for {
+    if wanted.refactorings && (is_deliberate || has_selection) {
         actions.extend(refactorings(buffer, range)?);
     }
     Ok(actions)
@@ -65,20 +82,26 @@ fn quick_fixes(buffer: &mut Buffer, range: lsp::Range) -> Result<Vec<lsp::CodeAc
     Ok(each.collect())
 }
 
-fn whole_fixes(buffer: &mut Buffer, is_quick_fix: bool, may_retag: bool) -> Result<Vec<lsp::CodeAction>> {
-    let careful = buffer.client.fix_open(buffer.open.id, FixMode::KeepAll)?;
-    let is_enough = !may_retag || careful.remaining.is_empty();
-    let bolder = if is_enough { None } else { Some(buffer.client.fix_open(buffer.open.id, FixMode::AllowRetag)?) };
-    let bolder = bolder.filter(|bolder| bolder.edits != careful.edits);
-    let action = |fix: Fix, manner: &str, kind| {
-        (!fix.edits.is_empty()).then(|| lsp::CodeAction {
-            title: format!("Fix the whole document{manner} ({})", count(fix.mended.len(), "fault")),
-            // Menus of quick fixes hide the other kinds.
-            kind: Some(if is_quick_fix { CodeActionKind::QuickFix } else { kind }),
-            edit: Some(buffer.workspace_edit(&fix.edits)),
-            ..Default::default()
-        })
+fn whole_fixes(buffer: &mut Buffer, wanted: &Wanted) -> Result<Vec<lsp::CodeAction>> {
+    let action = |buffer: &Buffer, fix: &Fix, manner: &str, kind| lsp::CodeAction {
+        title: format!("Fix the whole document{manner} ({})", count(fix.mended.len(), "fault")),
+        // Menus of quick fixes hide the other kinds.
+        kind: Some(if wanted.quick_fixes { CodeActionKind::QuickFix } else { kind }),
+        edit: Some(buffer.workspace_edit(&fix.edits)),
+        ..Default::default()
     };
-    let bolder = bolder.and_then(|fix| action(fix, ", changing tags too", CodeActionKind::Source));
-    Ok(action(careful, "", CodeActionKind::SourceFixAll).into_iter().chain(bolder).collect())
+    let mut actions = Vec::new();
+    let careful = buffer.client.fix_open(buffer.open.id, FixMode::KeepAll)?;
+    if !careful.edits.is_empty() {
+        actions.push(action(buffer, &careful, "", CodeActionKind::SourceFixAll));
+    }
+    // Editors run `source.fixAll` on saving, so that is only ever the careful fix.
+    let may_retag = wanted.quick_fixes || wanted.source;
+    if may_retag && !careful.remaining.is_empty() {
+        let bolder = buffer.client.fix_open(buffer.open.id, FixMode::AllowRetag)?;
+        if !bolder.edits.is_empty() && bolder.edits != careful.edits {
+            actions.push(action(buffer, &bolder, ", changing tags too", CodeActionKind::Source));
+        }
+    }
+    Ok(actions)
 }

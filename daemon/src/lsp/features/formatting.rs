@@ -5,6 +5,9 @@ use gen_lsp_types as lsp;
 use lacuna_client::Result;
 use serde::Deserialize;
 
+/// In spaces. The daemon refuses a wider one.
+const WIDEST_INDENT: u32 = 16;
+
 /// For a whole document or for a range.
 #[derive(Deserialize)]
 pub struct Params {
@@ -13,7 +16,8 @@ pub struct Params {
 }
 
 pub fn answer(buffer: &mut Buffer, Params { range, options }: Params) -> Result<Vec<lsp::TextEdit>> {
-    let indent = if options.insert_spaces { " ".repeat(options.tab_size.clamp(1, 16) as usize) } else { "\t".into() };
+    let width = options.tab_size.clamp(1, WIDEST_INDENT) as usize;
+    let indent = if options.insert_spaces { " ".repeat(width) } else { "\t".into() };
     let mut edits = buffer.client.format_open(buffer.open.id, Some(&indent))?;
     let positions = buffer.positions();
     if let Some(span) = range.map(|range| positions.span(range)) {

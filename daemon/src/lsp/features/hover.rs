@@ -7,12 +7,13 @@ use lacuna_client::Result;
 
 pub fn answer(buffer: &mut Buffer, params: lsp::TextDocumentPositionParams) -> Result<Option<lsp::Hover>> {
     let offset = buffer.positions().offset(params.position);
-    let found = buffer.client.explain(buffer.open.id, offset)?;
-    Ok(found.filter(|found| !found.rules.is_empty() || !found.notes.is_empty()).map(|found| {
-        let contents = markup::document(&found.rules, &found.notes, buffer.abilities.has_markdown);
-        lsp::Hover {
-            contents: lsp::Contents::MarkupContent(contents),
-            range: Some(buffer.positions().range(&found.span)),
-        }
+    let Some(found) = buffer.client.explain(buffer.open.id, offset)? else { return Ok(None) };
+    if found.rules.is_empty() && found.notes.is_empty() {
+        return Ok(None);
+    }
+    let write = if buffer.abilities.has_markdown { markup::markdown } else { markup::plain_text };
+    Ok(Some(lsp::Hover {
+        contents: lsp::Contents::MarkupContent(write(&found.rules, &found.notes)),
+        range: Some(buffer.positions().range(&found.span)),
     }))
 }

@@ -9,6 +9,7 @@ use gen_lsp_types::{self as lsp, TextDocumentPositionParams as At};
 use lacuna_client::{Occurrence, Result, TextEdit};
 use serde_json::{Value, json};
 use std::collections::HashMap;
+use std::path::Path;
 
 fn occurrences(buffer: &mut Buffer, position: lsp::Position) -> Result<Vec<Occurrence>> {
     let offset = buffer.positions().offset(position);
@@ -18,11 +19,8 @@ fn occurrences(buffer: &mut Buffer, position: lsp::Position) -> Result<Vec<Occur
 fn own_ranges(buffer: &mut Buffer, position: lsp::Position) -> Result<Vec<lsp::Range>> {
     let all = occurrences(buffer, position)?;
     let positions = buffer.positions();
-    Ok(all
-        .iter()
-        .filter(|found| found.location.file == buffer.open.path)
-        .map(|found| positions.range(&found.location.span))
-        .collect())
+    let own = all.iter().filter(|found| found.location.file == buffer.open.path);
+    Ok(own.map(|found| positions.range(&found.location.span)).collect())
 }
 
 pub fn highlights(buffer: &mut Buffer, at: At) -> Result<Vec<Value>> {
@@ -46,9 +44,8 @@ pub fn linked(buffer: &mut Buffer, at: At) -> Result<Option<Value>> {
 
 pub fn prepare_rename(buffer: &mut Buffer, at: At) -> Result<Option<lsp::Range>> {
     let key = |position: lsp::Position| (position.line, position.character);
-    Ok(own_ranges(buffer, at.position)?
-        .into_iter()
-        .find(|range| (key(range.start)..=key(range.end)).contains(&key(at.position))))
+    let has_cursor = |range: &lsp::Range| (key(range.start)..=key(range.end)).contains(&key(at.position));
+    Ok(own_ranges(buffer, at.position)?.into_iter().find(has_cursor))
 }
 
 pub fn rename(session: &mut Session, params: Value) -> anyhow::Result<Option<lsp::WorkspaceEdit>> {
@@ -61,23 +58,25 @@ pub fn rename(session: &mut Session, params: Value) -> anyhow::Result<Option<lsp
         files.entry(location.file).or_default().push(TextEdit::new(location.span, &name));
     }
     let unit = buffer.abilities.unit;
-    let mut changes: HashMap<_, _> = files
-        .remove(&buffer.open.path)
-        .map(|edits| (buffer.uri.clone(), buffer.positions().edits(&edits)))
-        .into_iter()
-        .collect();
+    let mut changes = HashMap::new();
+    if let Some(edits) = files.remove(&buffer.open.path) {
+        changes.insert(buffer.uri.clone(), buffer.positions().edits(&edits));
+    }
     for (file, edits) in files {
         let source = store::read_source(&file).map_err(|problem| anyhow!(problem.message))?;
-        let open =
-            session.uris().filter_map(|uri| Some((uri, session.document(uri)?))).find(|open| open.1.path == file);
-        // The places are those on disk.
-        ensure!(
-            open.as_ref().is_none_or(|open| open.1.text.as_deref() == Some(source.text())),
-            "save {} first",
-            file.display()
-        );
-        let uri = open.map_or_else(|| uri::from_path(&file), |open| open.0.clone());
-        changes.insert(uri, Positions::new(source.text(), &Lines::new(source.text()), unit).edits(&edits));
+        let uri = uri_of_saved(session, &file, source.text())?;
+        let lines = Lines::new(source.text());
+        changes.insert(uri, Positions::new(source.text(), &lines, unit).edits(&edits));
     }
     Ok((!changes.is_empty()).then(|| lsp::WorkspaceEdit { changes: Some(changes), ..Default::default() }))
+}
+
+/// The editor's name for a file. Places in other files are those on disk, so it must have no unsaved changes.
+fn uri_of_saved(session: &Session, file: &Path, saved: &str) -> anyhow::Result<lsp::Uri> {
+    let mut open = session.uris().filter_map(|uri| Some((uri, session.document(uri)?)));
+    let Some((uri, document)) = open.find(|(_, document)| document.path == file) else {
+        return Ok(uri::from_path(file));
+    };
+    ensure!(document.text.as_deref() == Some(saved), "save {} first", file.display());
+    Ok(uri.clone())
 }
