@@ -14,16 +14,15 @@ pub fn is_public(address: IpAddr) -> bool {
 fn is_public_v4(address: Ipv4Addr) -> bool {
     let is_reserved =
         matches!(address.octets(), [0 | 224.., ..] | [100, 64..128, ..] | [192, 0, 0, _] | [198, 18 | 19, ..]);
-    !(is_reserved
-        || address.is_loopback()
-        || address.is_private()
-        || address.is_link_local()
-        || address.is_documentation())
+    let is_local = address.is_loopback() || address.is_private() || address.is_link_local();
+    !(is_reserved || is_local || address.is_documentation())
 }
 
 /// Only 2000::/3 is global, and 2001:0::/32 in it tunnels to any IPv4 host.
 fn is_public_v6(address: Ipv6Addr) -> bool {
-    matches!(address.segments(), [0x2000..0x4000, ..]) && !matches!(address.segments(), [0x2001, 0 | 0xDB8, ..])
+    let is_global = matches!(address.segments(), [0x2000..0x4000, ..]);
+    let is_tunnel_or_example = matches!(address.segments(), [0x2001, 0 | 0xDB8, ..]);
+    is_global && !is_tunnel_or_example
 }
 
 /// The host behind an address that is mapped, translated (NAT64) or tunnelled (6to4).

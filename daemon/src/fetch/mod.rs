@@ -20,14 +20,29 @@ use lacuna_xml::analysis::Analysis;
 use lacuna_xml::library::Settings;
 use lacuna_xml::resolve::lock::Entry;
 use lacuna_xml::resolve::{Wanted, address};
+use network::{Download, Failure};
 use std::collections::HashSet;
 use std::path::Path;
 use store::Store;
+use url::Url;
 
 /// What one run may download, since a schema can name new files for ever.
 const TOTAL_BYTES: usize = 512 << 20;
-/// No schema is nearly as large as a document can be.
-const FILE_BYTES: usize = 32 << 20;
+
+/// What becomes of the files that the lock file records.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    /// One is downloaded only if its copy is lost or edited, and must then be as recorded.
+    KeepLocked,
+    /// All are downloaded again, and may have changed.
+    Update,
+}
+
+/// What became of one address.
+pub struct Fetched {
+    pub address: String,
+    pub outcome: Outcome,
+}
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Outcome {
@@ -65,59 +80,68 @@ pub struct Job<'j> {
     documents: &'j [Document],
     schemas: Schemas,
     store: Store,
-    is_update: bool,
+    mode: Mode,
     /// The keys of the addresses that this run has dealt with.
     tried: HashSet<String>,
-    outcomes: Vec<(String, Outcome)>,
+    fetched: Vec<Fetched>,
     bytes: usize,
 }
 
 impl<'j> Job<'j> {
-    pub fn new(directory: &Path, documents: &'j [Document], is_update: bool) -> Result<Self> {
+    pub fn new(directory: &Path, documents: &'j [Document], mode: Mode) -> Result<Self> {
         Ok(Self {
             documents,
             schemas: Schemas::new(Some(directory.into())),
             store: Store::open(directory)?,
-            is_update,
+            mode,
             tried: HashSet::new(),
-            outcomes: Vec::new(),
+            fetched: Vec::new(),
             bytes: 0,
         })
     }
 
     /// The addresses that a run would start with.
-    pub fn plan(mut self) -> Vec<(String, Outcome)> {
+    pub fn plan(mut self) -> Vec<Fetched> {
         let mut addresses: Vec<_> = self.entries_to_refresh().into_iter().map(|entry| entry.address).collect();
         for document in self.documents {
             addresses.extend(self.untried(document).iter().map(|wanted| wanted.addresses[0].to_string()));
         }
-        addresses.into_iter().map(|address| (address, Outcome::Wanted)).collect()
+        addresses.into_iter().map(|address| Fetched { address, outcome: Outcome::Wanted }).collect()
     }
 
-    pub fn run(mut self, network: &Network, show: &dyn Fn(Progress)) -> Result<Vec<(String, Outcome)>> {
+    pub fn run(mut self, network: &Network, show: &dyn Fn(Progress)) -> Result<Vec<Fetched>> {
         let entries = self.entries_to_refresh();
         for (at, entry) in entries.iter().enumerate() {
             show(Progress { done: at, waiting: entries.len() - at, doing: &entry.address });
             let outcome = self.refresh(entry, network)?;
-            self.outcomes.push((entry.address.clone(), outcome));
+            self.fetched.push(Fetched { address: entry.address.clone(), outcome });
         }
         for document in self.documents {
-            show(Progress { done: self.outcomes.len(), waiting: 1, doing: &document.path.to_string_lossy() });
-            while let Some(all) = Some(self.untried(document)).filter(|all| !all.is_empty()) {
-                for (at, wanted) in all.iter().enumerate() {
-                    let address = wanted.addresses[0].to_string();
-                    show(Progress { done: self.outcomes.len(), waiting: all.len() - at, doing: &address });
-                    let outcome = self.download(wanted, network)?;
-                    self.outcomes.push((address, outcome));
-                }
+            show(Progress { done: self.fetched.len(), waiting: 1, doing: &document.path.to_string_lossy() });
+            self.supply(document, network, show)?;
+        }
+        Ok(self.fetched)
+    }
+
+    /// Downloads in rounds, since each file may name more.
+    fn supply(&mut self, document: &Document, network: &Network, show: &dyn Fn(Progress)) -> Result<()> {
+        loop {
+            let round = self.untried(document);
+            if round.is_empty() {
+                return Ok(());
+            }
+            for (at, wanted) in round.iter().enumerate() {
+                let address = wanted.addresses[0].to_string();
+                show(Progress { done: self.fetched.len(), waiting: round.len() - at, doing: &address });
+                let outcome = self.download(wanted, network)?;
+                self.fetched.push(Fetched { address, outcome });
             }
         }
-        Ok(self.outcomes)
     }
 
     fn entries_to_refresh(&mut self) -> Vec<Entry> {
-        let entries: Vec<_> =
-            self.store.entries().filter(|entry| self.is_update || !self.store.is_intact(entry)).cloned().collect();
+        let is_due = |entry: &&Entry| self.mode == Mode::Update || !self.store.is_intact(entry);
+        let entries: Vec<_> = self.store.entries().filter(is_due).cloned().collect();
         let addresses = entries.iter().filter_map(|entry| address::remote(&entry.address));
         self.tried.extend(addresses.map(|url| address::key(&url).to_owned()));
         entries
@@ -142,20 +166,21 @@ impl<'j> Job<'j> {
             return if resolver.private_files().is_empty() { resolver.wanted() } else { Vec::new() };
         }
         // A file that cannot be read needs nothing, and `check` says what is wrong with it.
-        let source =
-            document.text.as_ref().map_or_else(|| read_source(&path).ok(), |text| Some(Source::new(&path, text)));
+        let source = match &document.text {
+            Some(text) => Some(Source::new(&path, text)),
+            None => read_source(&path).ok(),
+        };
         let analysis = source.and_then(|source| Analysis::new(&source, &settings, library, &Interrupt::default()).ok());
         analysis.map_or(Vec::new(), |analysis| analysis.wanted().into())
     }
 
-    fn get(&mut self, url: &url::Url, network: &Network) -> Result<network::Download, network::Failure> {
+    fn get(&mut self, url: &Url, network: &Network) -> Result<Download, Failure> {
         if self.bytes > TOTAL_BYTES {
-            return Err(network::Failure::Passing(format!(
-                "this run has passed the limit of {} MiB",
-                TOTAL_BYTES >> 20
-            )));
+            return Err(Failure::Passing(format!("this run has passed the limit of {} MiB", TOTAL_BYTES >> 20)));
         }
-        network.get(url).inspect(|download| self.bytes += download.bytes.len())
+        let download = network.get(url)?;
+        self.bytes += download.bytes.len();
+        Ok(download)
     }
 
     /// Tries each address in turn. Whichever answers, the file is recorded under the first.
@@ -168,12 +193,13 @@ impl<'j> Job<'j> {
             }
             match self.get(url, network) {
                 Ok(download) => {
-                    return self.store.add(asked, &download.origin, &download.bytes).map(|()| Outcome::Added);
+                    self.store.add(asked, &download.origin, &download.bytes)?;
+                    return Ok(Outcome::Added);
                 }
                 Err(failure) => {
                     reasons.push(if url == asked { failure.to_string() } else { format!("{url}: {failure}") });
                     // Another address must not stand in for ever because this one was busy once.
-                    if matches!(failure, network::Failure::Passing(_)) && wanted.insists_on_first {
+                    if matches!(failure, Failure::Passing(_)) && wanted.insists_on_first {
                         break;
                     }
                 }
@@ -183,26 +209,31 @@ impl<'j> Job<'j> {
     }
 
     fn refresh(&mut self, entry: &Entry, network: &Network) -> Result<Outcome> {
-        let addresses = [address::remote(&entry.address), entry.source.as_deref().and_then(address::remote)];
-        let mut result = Err(String::new());
-        for url in addresses.iter().flatten() {
-            result = result.or_else(|_| self.get(url, network).map_err(|failure| failure.to_string()));
-        }
-        let download = match result {
+        let download = match self.get_again(entry, network) {
             Ok(download) => download,
             Err(why) => return Ok(Outcome::Failed(why)),
         };
-        let outcome = match store::digest(&download.bytes) == entry.sha256 {
-            true if self.store.is_intact(entry) => return Ok(Outcome::Unchanged),
-            true => Outcome::Restored,
-            false if self.is_update => Outcome::Changed,
-            false => {
-                return Ok(Outcome::Failed(
-                    "it is no longer what the lock file records; `--update` accepts that".into(),
-                ));
-            }
-        };
+        let is_as_recorded = store::digest(&download.bytes) == entry.sha256;
+        if is_as_recorded && self.store.is_intact(entry) {
+            return Ok(Outcome::Unchanged);
+        }
+        if !is_as_recorded && self.mode == Mode::KeepLocked {
+            return Ok(Outcome::Failed("it is no longer what the lock file records; `--update` accepts that".into()));
+        }
         self.store.replace(entry, &download.origin, &download.bytes)?;
-        Ok(outcome)
+        Ok(if is_as_recorded { Outcome::Restored } else { Outcome::Changed })
+    }
+
+    /// From its own address, or else from where it came last time. The error is that of the last attempt.
+    fn get_again(&mut self, entry: &Entry, network: &Network) -> Result<Download, String> {
+        let addresses = [address::remote(&entry.address), entry.source.as_deref().and_then(address::remote)];
+        let mut why = String::new();
+        for url in addresses.iter().flatten() {
+            match self.get(url, network) {
+                Ok(download) => return Ok(download),
+                Err(failure) => why = failure.to_string(),
+            }
+        }
+        Err(why)
     }
 }

@@ -15,6 +15,8 @@ use ureq::unversioned::transport::{DefaultConnector, NextTimeout};
 use ureq::{Agent, Body, Proxy};
 use url::Url;
 
+/// No schema is nearly as large as a document can be.
+const FILE_BYTES: usize = 32 << 20;
 const REDIRECTS: usize = 10;
 const ATTEMPTS: u32 = 4;
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
@@ -83,15 +85,31 @@ fn tls() -> TlsConfig {
     TlsConfig::builder().root_certs(roots).unversioned_rustls_crypto_provider(provider).build()
 }
 
+fn mirror_from_environment() -> Result<Option<Url>> {
+    let mirror = std::env::var("LACUNA_MIRROR").unwrap_or_default();
+    if mirror.is_empty() {
+        return Ok(None);
+    }
+    let with_slash = format!("{}/", mirror.trim_end_matches('/'));
+    address::remote(&with_slash).map(Some).context("LACUNA_MIRROR must be an http or https address")
+}
+
+/// Whether the URL's host has any address that is not public.
+fn resolves_to_private_host(url: &Url) -> bool {
+    let addresses = (url.host_str().unwrap_or_default(), 0).to_socket_addrs();
+    addresses.is_ok_and(|mut addresses| addresses.any(|address| !guard::is_public(address.ip())))
+}
+
+fn header<'r>(response: &'r Response<Body>, name: &str) -> Option<&'r str> {
+    response.headers().get(name)?.to_str().ok()
+}
+
 impl Network {
     pub fn new(allowed_hosts: &[String]) -> Result<Self> {
-        let mirror = std::env::var("LACUNA_MIRROR").ok().filter(|mirror| !mirror.is_empty()).map(|mirror| {
-            address::remote(&format!("{}/", mirror.trim_end_matches('/')))
-                .context("LACUNA_MIRROR must be an http or https address")
-        });
-        let mirror = mirror.transpose()?;
+        let mirror = mirror_from_environment()?;
         // A proxy cannot reach a mirror on this machine.
-        let proxy = Proxy::try_from_env().filter(|_| !mirror.as_ref().is_some_and(guard::names_private_host));
+        let has_private_mirror = mirror.as_ref().is_some_and(guard::names_private_host);
+        let proxy = if has_private_mirror { None } else { Proxy::try_from_env() };
         let mut exempt_hosts = allowed_hosts.to_vec();
         exempt_hosts.extend(mirror.as_ref().and_then(Url::host_str).map(String::from));
         exempt_hosts.extend(proxy.as_ref().map(|proxy| proxy.host().to_owned()));
@@ -118,10 +136,9 @@ impl Network {
             if !response.status().is_redirection() {
                 return read(response, asked, url);
             }
-            let location = response.headers().get("location").and_then(|location| location.to_str().ok());
-            let next = location.and_then(|location| self.redirected(&url, &target, location));
-            let next =
-                next.ok_or_else(|| Failure::Lasting("it redirects to something other than http or https".into()))?;
+            let next = header(&response, "location")
+                .and_then(|location| self.redirected(&url, &target, location))
+                .ok_or_else(|| Failure::Lasting("it redirects to something other than http or https".into()))?;
             if url.scheme() == "https" && next.scheme() == "http" {
                 return Err(Failure::Lasting(format!("it redirects from https to the insecure {next}")));
             }
@@ -133,13 +150,10 @@ impl Network {
     /// What to ask for in order to get a published address.
     fn target(&self, url: &Url) -> Result<Url, Failure> {
         let is_allowed = is_among(url.host_str(), &self.allowed_hosts);
-        // A proxy resolves the name itself, so this is the only chance to judge it.
-        let is_private_behind_proxy = || {
-            let addresses = (url.host_str().unwrap_or_default(), 0).to_socket_addrs();
-            addresses.is_ok_and(|mut addresses| addresses.any(|address| !guard::is_public(address.ip())))
-        };
         let is_proxied = self.proxy.is_some() && self.mirror.is_none();
-        if !is_allowed && (guard::names_private_host(url) || (is_proxied && is_private_behind_proxy())) {
+        // A proxy resolves the name itself, so this is the only chance to judge it.
+        let is_private = || guard::names_private_host(url) || (is_proxied && resolves_to_private_host(url));
+        if !is_allowed && is_private() {
             return Err(Failure::Lasting(PRIVATE.into()));
         }
         let Some(mirror) = &self.mirror else { return Ok(url.clone()) };
@@ -148,16 +162,17 @@ impl Network {
 
     /// The published address that a redirect means. A mirror may redirect within itself.
     fn redirected(&self, url: &Url, target: &Url, location: &str) -> Option<Url> {
-        let next = target.join(location).ok()?;
-        let next = match &self.mirror {
-            Some(mirror) => match next.as_str().strip_prefix(mirror.as_str()) {
-                Some(published) if !location.starts_with('/') || published.split('/').next()?.contains('.') => {
+        let mut next = target.join(location).ok()?;
+        if let Some(mirror) = &self.mirror {
+            // A location such as `/a/b.dtd` may be the publisher's own, and then its first part is no host.
+            let starts_with_host = |path: &str| path.split('/').next().is_some_and(|first| first.contains('.'));
+            next = match next.as_str().strip_prefix(mirror.as_str()) {
+                Some(published) if !location.starts_with('/') || starts_with_host(published) => {
                     Url::parse(&format!("{}://{published}", url.scheme())).ok()?
                 }
                 _ => url.join(location).ok()?,
-            },
-            None => next,
-        };
+            };
+        }
         address::is_remote(&next).then_some(next)
     }
 
@@ -166,9 +181,9 @@ impl Network {
         loop {
             let response = self.agent.get(target.as_str()).call().map_err(describe)?;
             let is_busy = matches!(response.status(), StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE);
-            let asked_pause =
-                response.headers().get("retry-after").and_then(|seconds| seconds.to_str().ok()?.trim().parse().ok());
-            let pause = Duration::from_secs(asked_pause.unwrap_or(1 << (attempt - 1)));
+            let asked_seconds = header(&response, "retry-after").and_then(|seconds| seconds.trim().parse().ok());
+            let doubling_seconds = 1 << (attempt - 1);
+            let pause = Duration::from_secs(asked_seconds.unwrap_or(doubling_seconds));
             if !is_busy || attempt == ATTEMPTS || pause > LONGEST_PAUSE {
                 return Ok(response);
             }
@@ -193,7 +208,7 @@ fn read(response: Response<Body>, asked: &Url, origin: Url) -> Result<Download, 
         let is_passing = status.is_server_error() || status == StatusCode::TOO_MANY_REQUESTS;
         return Err(if is_passing { Failure::Passing(why) } else { Failure::Lasting(why) });
     }
-    let bytes = read_at_most(response.into_body().into_reader(), 0, super::FILE_BYTES)
+    let bytes = read_at_most(response.into_body().into_reader(), 0, FILE_BYTES)
         .map_err(|error| Failure::Passing(format!("the download stopped: {error}")))?;
     match sniff::objection(asked.path(), &bytes) {
         Some(why) => Err(Failure::Lasting(why.into())),

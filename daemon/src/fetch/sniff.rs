@@ -8,7 +8,7 @@ use lacuna_xml::syntax::prolog::Prolog;
 pub fn objection(path: &str, body: &[u8]) -> Option<&'static str> {
     const HEAD_BYTES: usize = 64 << 10;
     let head = body[..body.len().min(HEAD_BYTES)].to_vec();
-    let text = encoding::decode_xml(head).map_or_else(|fault| fault.readable, |decoded| decoded.0);
+    let text = encoding::decode_xml(head).map_or_else(|fault| fault.readable, |(text, _)| text);
     let prolog = Prolog::scan(&text, &mut Vec::new());
     let rest = text[prolog.end..].to_ascii_lowercase();
     let root = rest.strip_prefix('<').map(leading_name);
@@ -23,8 +23,10 @@ pub fn objection(path: &str, body: &[u8]) -> Option<&'static str> {
     };
     if is_page {
         Some("the server sent a web page, and not a schema")
+    } else if !is_sound {
+        Some("what the server sent is not a schema")
     } else {
-        (!is_sound).then_some("what the server sent is not a schema")
+        None
     }
 }
 

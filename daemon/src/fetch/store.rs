@@ -13,6 +13,8 @@ use url::Url;
 
 /// In bytes. Most file systems allow 255.
 const LONGEST_NAME: usize = 120;
+/// Of the hash that names a folder for a file whose own path is taken.
+const HASH_DIGITS: usize = 12;
 
 pub struct Store {
     directory: PathBuf,
@@ -72,11 +74,8 @@ impl Store {
             for entry in sharers {
                 let has_moved =
                     address::remote(&entry.address).is_none_or(|asked| address::key(&asked) != address::key(origin));
-                store.lock.insert(Entry {
-                    sha256: digest(bytes),
-                    source: has_moved.then(|| origin.to_string()),
-                    ..entry
-                });
+                let source = has_moved.then(|| origin.to_string());
+                store.lock.insert(Entry { sha256: digest(bytes), source, ..entry });
             }
             Ok(())
         })
@@ -84,61 +83,65 @@ impl Store {
 
     /// Makes one change while no other run can, and saves the lock file.
     fn change(&mut self, make: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        let store = self.directory.join(STORE);
-        let lock_file = self.directory.join(LOCK_FILE);
-        let outcome = (|| {
-            if !lock_file.exists() {
-                let is_vacant = store.read_dir().map_or(true, |mut entries| entries.next().is_none());
-                ensure!(is_vacant, "the folder holds files, and there is no {LOCK_FILE}; move or delete it");
-                std::fs::create_dir_all(&self.directory)?;
-                // It comes first, so that a daemon never takes the downloads for rules.
-                write_whole(&lock_file, Lock::default().to_text().as_bytes())?;
-            }
-            let attributes = self.make_way(&store.join(".gitattributes"))?;
-            if !attributes.exists() {
-                write_whole(&attributes, b"# The lock file's hashes are of these very bytes.\n* -text\n")?;
-            }
-            let turn = File::open(&attributes)?;
-            turn.lock()?;
+        let outcome = self.take_turn().and_then(|_turn| {
             self.lock = read_lock(&self.directory)?;
             make(self)?;
-            write_whole(&lock_file, self.lock.to_text().as_bytes())
-        })();
-        outcome.with_context(|| format!("cannot write to {}", store.display()))
+            write_whole(&self.directory.join(LOCK_FILE), self.lock.to_text().as_bytes())
+        });
+        outcome.with_context(|| format!("cannot write to {}", self.directory.join(STORE).display()))
+    }
+
+    /// Makes the store if there is none, and keeps other runs out of it until the returned file is dropped.
+    fn take_turn(&self) -> Result<File> {
+        let store = self.directory.join(STORE);
+        let lock_file = self.directory.join(LOCK_FILE);
+        if !lock_file.exists() {
+            let is_vacant = store.read_dir().map_or(true, |mut entries| entries.next().is_none());
+            ensure!(is_vacant, "the folder holds files, and there is no {LOCK_FILE}; move or delete it");
+            std::fs::create_dir_all(&self.directory)?;
+            // It comes first, so that a daemon never takes the downloads for rules.
+            write_whole(&lock_file, Lock::default().to_text().as_bytes())?;
+        }
+        let attributes = store.join(".gitattributes");
+        self.make_way(&attributes)?;
+        if !attributes.exists() {
+            write_whole(&attributes, b"# The lock file's hashes are of these very bytes.\n* -text\n")?;
+        }
+        let turn = File::open(&attributes)?;
+        turn.lock()?;
+        Ok(turn)
     }
 
     fn write(&self, entry: &Entry, bytes: &[u8]) -> Result<()> {
-        write_whole(&self.make_way(&entry.file(&self.directory))?, bytes)
+        let file = entry.file(&self.directory);
+        self.make_way(&file)?;
+        write_whole(&file, bytes)
     }
 
     /// Makes the folders above a file of the store. A repository could bring links that lead out of it.
-    fn make_way(&self, file: &Path) -> Result<PathBuf> {
+    fn make_way(&self, file: &Path) -> Result<()> {
         let folders: Vec<_> = file.ancestors().skip(1).take_while(|folder| *folder != self.directory).collect();
         for folder in folders.into_iter().rev() {
             ensure!(!folder.is_symlink(), "{} is a link", folder.display());
             std::fs::create_dir_all(folder)?;
         }
-        Ok(file.into())
+        Ok(())
     }
 
     /// A path that is like no other on any file system, and neither lies in another nor holds one.
     fn free_path(&self, asked: &Url, origin: &Url) -> String {
         // A file is read by its extension, which is that of the language that it turned out to be in.
-        let has_extension = |url: &Url| Path::new(url.path()).extension().is_some();
-        let path = path_for(
-            if has_extension(origin) && Path::new(origin.path()).extension() != Path::new(asked.path()).extension() {
-                origin
-            } else {
-                asked
-            },
-        );
+        let extension = Path::new(origin.path()).extension();
+        let is_other_language = extension.is_some() && extension != Path::new(asked.path()).extension();
+        let path = path_for(if is_other_language { origin } else { asked });
         let folded = format!("{}/", path.to_lowercase());
         let clashes = |entry: &Entry| {
             let other = format!("{}/", entry.path.to_lowercase());
             other.starts_with(&folded) || folded.starts_with(&other)
         };
         if self.lock.entries().any(clashes) {
-            format!("_{}/{}", &digest(asked.as_str().as_bytes())[..12], address::file_name(&path))
+            let hash = digest(asked.as_str().as_bytes());
+            format!("_{}/{}", &hash[..HASH_DIGITS], address::file_name(&path))
         } else {
             path
         }
@@ -147,14 +150,14 @@ impl Store {
 
 fn read_lock(directory: &Path) -> Result<Lock> {
     let path = directory.join(LOCK_FILE);
-    let parsed = match disk::read(&path) {
+    let unreadable = |why: String| anyhow!("cannot read {}: {why}", path.display());
+    let bytes = match disk::read(&path) {
+        Ok(bytes) => bytes,
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Lock::default()),
-        Err(error) => Err(error.to_string()),
-        Ok(bytes) => encoding::decode(bytes)
-            .map_err(|fault| fault.message)
-            .and_then(|(text, _)| Lock::parse(&text).map_err(|problem| problem.message)),
+        Err(error) => return Err(unreadable(error.to_string())),
     };
-    parsed.map_err(|why| anyhow!("cannot read {}: {why}", path.display()))
+    let (text, _) = encoding::decode(bytes).map_err(|fault| unreadable(fault.message))?;
+    Lock::parse(&text).map_err(|problem| unreadable(problem.message))
 }
 
 /// Writes beside the file and renames, with the permissions that any new file gets.
@@ -168,10 +171,12 @@ pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
 
 /// `host/folder/file`, in characters that every file system and git take literally.
 fn path_for(url: &Url) -> String {
-    let host = url.port().map_or(url.host_str().unwrap_or_default().into(), |port| {
-        format!("{}_{port}", url.host_str().unwrap_or_default())
-    });
-    let mut parts: Vec<String> = [&*host].into_iter().chain(url.path()[1..].split('/')).map(String::from).collect();
+    let mut host = url.host_str().unwrap_or_default().to_owned();
+    if let Some(port) = url.port() {
+        host += &format!("_{port}");
+    }
+    let mut parts = vec![host];
+    parts.extend(url.path()[1..].split('/').map(String::from));
     if let Some(query) = url.query() {
         parts.insert(parts.len() - 1, format!("_{query}"));
     }
