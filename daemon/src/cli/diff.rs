@@ -1,26 +1,36 @@
 //! The change to a document, as a unified diff.
 
+use super::original::{Edited, Original};
 use super::terminal::{BAD, FAINT, GOOD, inert, inert_line, paint, say, short_path};
-use anyhow::Result;
-use std::io::{IsTerminal, Write};
-use std::path::Path;
+use std::io::{self, IsTerminal, Write};
+use std::time::Duration;
+
+/// After this the diff is finished in haste, and may be longer than it need be.
+const PATIENCE: Duration = Duration::from_secs(2);
 
 /// Into a file or a pipe the diff is in the document's own bytes, for `patch`, unless those are UTF-16.
-pub fn print_diff(path: &Path, texts: [&str; 2], files: [&[u8]; 2]) -> Result<()> {
-    let hunks = |[old, new]: [&str; 2]| {
-        let diff = similar::TextDiff::configure().timeout(std::time::Duration::from_secs(2)).diff_lines(old, new);
-        diff.unified_diff().to_string()
-    };
-    let header = format!("--- {0}\n+++ {0}\n", inert(&short_path(path)));
-    if !std::io::stdout().is_terminal() {
-        // Each byte passes through the diff as the character of its number.
-        let [old, new] = files.map(|bytes| bytes.iter().copied().map(char::from).collect::<String>());
-        let is_utf_16 = files[0].contains(&0);
-        let body =
-            if is_utf_16 { hunks(texts).into_bytes() } else { hunks([&old, &new]).chars().map(|c| c as u8).collect() };
-        return Ok(std::io::stdout().write_all(&[header.into_bytes(), body].concat())?);
+pub fn print_diff(old: &Original, new: &Edited) -> io::Result<()> {
+    let header = format!("--- {0}\n+++ {0}\n", inert(&short_path(old.source.path())));
+    if io::stdout().is_terminal() {
+        return print_in_colour(&(header + &hunks(old.source.text(), &new.text)));
     }
-    let diff = header + &hunks(texts);
+    let is_utf_16 = old.bytes.contains(&0);
+    let body =
+        if is_utf_16 { hunks(old.source.text(), &new.text).into_bytes() } else { byte_hunks(&old.bytes, &new.bytes) };
+    io::stdout().write_all(&[header.into_bytes(), body].concat())
+}
+
+fn hunks(old: &str, new: &str) -> String {
+    similar::TextDiff::configure().timeout(PATIENCE).diff_lines(old, new).unified_diff().to_string()
+}
+
+/// Each byte passes through the diff as the character of its number.
+fn byte_hunks(old: &[u8], new: &[u8]) -> Vec<u8> {
+    let widened = |bytes: &[u8]| bytes.iter().copied().map(char::from).collect::<String>();
+    hunks(&widened(old), &widened(new)).chars().map(|c| c as u8).collect()
+}
+
+fn print_in_colour(diff: &str) -> io::Result<()> {
     for line in diff.lines() {
         let shown = inert_line(line);
         say(match line.bytes().next() {

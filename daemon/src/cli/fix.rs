@@ -2,20 +2,16 @@
 
 use super::args::{Common, Fix};
 use super::diff::print_diff;
-use super::original::Original;
-use super::rewrite::replace;
+use super::original::{Edited, Original, ensure_writable};
 use super::terminal::{GOOD, inert, paint, print_document, remark, short_path};
-use super::{Verdict, connect, failure, findings, inputs, json};
+use super::{Verdict, failure, findings, inputs, json};
 use crate::routes::Routes;
-use anyhow::{Context, Result, ensure};
-use lacuna_client::{Client, Document, Finding, FixMode, TextEdit};
+use anyhow::{Result, ensure};
+use lacuna_client::{self as client, Client, Document, Finding, FixMode};
+use lacuna_rules::problem::Code;
 use lacuna_rules::text::wording::count;
 use serde_json::json;
 use std::path::Path;
-
-/// From the most careful up.
-const LEVELS: [(FixMode, &str); 3] =
-    [(FixMode::KeepAll, ""), (FixMode::AllowRetag, "--allow-retag"), (FixMode::AllowDelete, "--allow-delete")];
 
 pub fn run(common: &Common, args: &Fix) -> Result<Verdict> {
     let routes = common.routes(None, false)?;
@@ -29,24 +25,17 @@ pub fn run(common: &Common, args: &Fix) -> Result<Verdict> {
     for file in &files {
         match mend(common, args, &routes, file) {
             Ok(outcome) => {
-                if !common.json && (!is_one_of_many || outcome.mended + outcome.left > 0) {
+                let has_faults = outcome.mended + outcome.left > 0;
+                if !common.json && (has_faults || !is_one_of_many) {
                     let name = if is_one_of_many { format!("{}: ", inert(&short_path(file))) } else { String::new() };
                     remark(name + &outcome.summary(args))?;
                 }
-                total.verdict = total.verdict.max(outcome.verdict);
-                total.mended += outcome.mended;
-                total.left += outcome.left;
+                total.add(&outcome);
             }
             // One file that cannot be mended does not end the run.
             Err(error) if is_one_of_many && !failure::is_broken_pipe(&error) => {
                 total.verdict = Verdict::Unanswered;
-                if common.json {
-                    let mut line = json::error(&error);
-                    line["file"] = short_path(file).into();
-                    json::print(&line)?;
-                } else {
-                    findings::print_error(&error)?;
-                }
+                report_failure(common, file, &error)?;
             }
             Err(error) => return Err(error),
         }
@@ -57,6 +46,15 @@ pub fn run(common: &Common, args: &Fix) -> Result<Verdict> {
     Ok(total.verdict)
 }
 
+fn report_failure(common: &Common, file: &Path, error: &anyhow::Error) -> std::io::Result<()> {
+    if !common.json {
+        return findings::print_error(error);
+    }
+    let mut line = json::error(error);
+    line["file"] = short_path(file).into();
+    json::print(&line)
+}
+
 struct Outcome {
     verdict: Verdict,
     mended: usize,
@@ -65,91 +63,144 @@ struct Outcome {
 }
 
 impl Outcome {
+    fn of(fix: &client::Fix) -> Self {
+        Self {
+            verdict: Verdict::of(&fix.remaining),
+            mended: fix.mended.len(),
+            left: fix.remaining.iter().filter(|finding| finding.is_error()).count(),
+            advice: String::new(),
+        }
+    }
+
+    fn add(&mut self, other: &Self) {
+        self.verdict = self.verdict.max(other.verdict);
+        self.mended += other.mended;
+        self.left += other.left;
+    }
+
     fn summary(&self, args: &Fix) -> String {
         let verb = if args.diff && !args.write { "can be mended" } else { "mended" };
         format!("{} {verb}, {} left{}", count(self.mended, "fault"), self.left, self.advice)
     }
 }
 
-fn mend(common: &Common, args: &Fix, routes: &Routes, file: &Path) -> Result<Outcome> {
-    let stream = connect::stream_name(file);
-    ensure!(!(stream.is_some() && args.write), "standard input or a pipe cannot be written back; leave out `--write`");
-    let original = Original::read(file)?;
-    let Original { bytes, source, .. } = &original;
-    let name = source.path();
-    let mut client = routes.endpoint(&routes.of(name))?.connect()?;
-    let document = args.schemas.apply(Document::with_text(name, source.text()));
-    let level = if args.allow_delete { 2 } else { usize::from(args.allow_retag) };
-    let fix = client.fix(document.clone(), LEVELS[level].0)?;
-    let text = TextEdit::apply_all(source.text(), &fix.edits).context("the daemon's edits do not fit the document")?;
-    let mended = original.encode(&text)?;
-    if args.write && mended != *bytes {
-        replace(file, bytes, &mended).with_context(|| format!("cannot write {}", name.display()))?;
+fn mode_of(args: &Fix) -> FixMode {
+    if args.allow_delete {
+        FixMode::AllowDelete
+    } else if args.allow_retag {
+        FixMode::AllowRetag
+    } else {
+        FixMode::KeepAll
     }
-    let left: Vec<_> = fix.remaining.iter().filter(|finding| finding.is_error()).collect();
-    let outcome = Outcome {
-        verdict: Verdict::of(&fix.remaining),
-        mended: fix.mended.len(),
-        left: left.len(),
-        advice: String::new(),
-    };
-    if common.json {
-        let edits: Vec<_> = fix
-            .edits
-            .iter()
-            .map(|edit| json!({"start": edit.span.start, "end": edit.span.end, "text": edit.text}))
-            .collect();
-        json::print(
-            &json!({"file": short_path(name), "edits": edits, "mended": fix.mended, "remaining": json::findings(&fix.remaining)}),
-        )?;
-        return Ok(outcome);
-    } else if args.diff && !fix.edits.is_empty() {
-        let found = client.check(document.clone())?;
-        found
-            .iter()
-            .filter(|finding| fix.mended.iter().any(|what| what.starts_with(&finding.message)))
-            .map(findings::rich)
-            .try_for_each(remark)?;
-        let mut deletions = fix.mended.iter().filter(|what| what.contains("; deleted `"));
-        deletions.try_for_each(|what| remark(inert(what)))?;
-        print_diff(name, [source.text(), &text], [bytes, &mended])?;
-    } else if !args.diff {
-        if !args.write {
-            print_document(&text, &mended)?;
-        }
-        fix.mended.iter().try_for_each(|what| remark(format!("{}: {}", paint(GOOD, "mended"), inert(what))))?;
-    }
-    fix.remaining.iter().map(findings::rich).try_for_each(remark)?;
-    let advice = match (
-        helpful_flag(&mut client, &document, level, &fix.remaining)?,
-        left.iter().find(|finding| finding.code == "syntax"),
-    ) {
-        (Some(advice), _) => advice,
-        (None, Some(fault)) => format!("; correct the syntax of {} first", inert(&short_path(&fault.location.file))),
-        (None, None) => String::new(),
-    };
-    Ok(Outcome { advice, ..outcome })
 }
 
-/// Names the lowest level above this one that leaves fewer faults, having tried it.
+/// The modes that may do more than this one, each with its flag, from the most careful up.
+fn bolder_modes(mode: FixMode) -> &'static [(FixMode, &'static str)] {
+    const RETAG: (FixMode, &str) = (FixMode::AllowRetag, "--allow-retag");
+    const DELETE: (FixMode, &str) = (FixMode::AllowDelete, "--allow-delete");
+    match mode {
+        FixMode::KeepAll => &[RETAG, DELETE],
+        FixMode::AllowRetag => &[DELETE],
+        _ => &[],
+    }
+}
+
+fn mend(common: &Common, args: &Fix, routes: &Routes, file: &Path) -> Result<Outcome> {
+    if args.write {
+        ensure_writable(file)?;
+    }
+    let original = Original::read(file)?;
+    let name = original.source.path();
+    let mut client = routes.endpoint(&routes.of(name))?.connect()?;
+    let document = args.schemas.apply(Document::with_text(name, original.source.text()));
+    let mode = mode_of(args);
+    let fix = client.fix(document.clone(), mode)?;
+    let mended = original.edit(&fix.edits)?;
+    if args.write && mended.bytes != original.bytes {
+        original.replace_by(&mended)?;
+    }
+    if common.json {
+        json::print(&as_json(name, &fix))?;
+        return Ok(Outcome::of(&fix));
+    }
+    if !args.diff {
+        print_mended(args, &fix, &mended)?;
+    } else if !fix.edits.is_empty() {
+        print_reasons(&fix, &client.check(document.clone())?)?;
+        print_diff(&original, &mended)?;
+    }
+    for finding in &fix.remaining {
+        remark(findings::rich(finding))?;
+    }
+    let advice = helpful_flag(&mut client, &document, mode, &fix.remaining)?.or_else(|| syntax_advice(&fix.remaining));
+    Ok(Outcome { advice: advice.unwrap_or_default(), ..Outcome::of(&fix) })
+}
+
+fn as_json(file: &Path, fix: &client::Fix) -> serde_json::Value {
+    let edits = fix.edits.iter().map(|edit| json!({"start": edit.span.start, "end": edit.span.end, "text": edit.text}));
+    json!({
+        "file": short_path(file),
+        "edits": edits.collect::<Vec<_>>(),
+        "mended": fix.mended,
+        "remaining": json::findings(&fix.remaining),
+    })
+}
+
+fn print_mended(args: &Fix, fix: &client::Fix, mended: &Edited) -> std::io::Result<()> {
+    if !args.write {
+        print_document(&mended.text, &mended.bytes)?;
+    }
+    for what in &fix.mended {
+        remark(format!("{}: {}", paint(GOOD, "mended"), inert(what)))?;
+    }
+    Ok(())
+}
+
+/// Before a diff: those of the document's findings that the fix mends, and whatever it deletes.
+fn print_reasons(fix: &client::Fix, found: &[Finding]) -> std::io::Result<()> {
+    let is_mended = |finding: &&Finding| fix.mended.iter().any(|what| what.starts_with(&finding.message));
+    for finding in found.iter().filter(is_mended) {
+        remark(findings::rich(finding))?;
+    }
+    for deletion in fix.mended.iter().filter(|what| what.contains("; deleted `")) {
+        remark(inert(deletion))?;
+    }
+    Ok(())
+}
+
+fn is_about_syntax(finding: &Finding) -> bool {
+    finding.code == Code::Syntax.as_str()
+}
+
+fn syntax_advice(remaining: &[Finding]) -> Option<String> {
+    let fault = remaining.iter().find(|finding| finding.is_error() && is_about_syntax(finding))?;
+    Some(format!("; correct the syntax of {} first", inert(&short_path(&fault.location.file))))
+}
+
+/// The errors, but for the values that only the author can supply.
+fn mendable_faults(findings: &[Finding]) -> usize {
+    findings.iter().filter(|finding| finding.is_error() && finding.code != Code::ToSupply.as_str()).count()
+}
+
+/// Names the most careful mode beyond this one that leaves fewer faults, having tried it.
 fn helpful_flag(
     client: &mut Client,
     document: &Document,
-    level: usize,
+    mode: FixMode,
     remaining: &[Finding],
 ) -> Result<Option<String>> {
-    let faults = |findings: &[Finding]| {
-        findings.iter().filter(|finding| finding.is_error() && finding.code != "to_supply").count()
-    };
-    let left = faults(remaining);
-    for &(mode, flag) in LEVELS[level + 1..].iter().filter(|_| left > 0) {
-        let fix = client.fix(document.clone(), mode)?;
-        let is_well_formed = |findings: &[Finding]| findings.iter().all(|finding| finding.code != "syntax");
-        if faults(&fix.remaining) < left || (is_well_formed(&fix.remaining) && !is_well_formed(remaining)) {
-            return Ok(Some(format!(
-                "; `{flag}` would mend {}",
-                if faults(&fix.remaining) == 0 { "the rest" } else { "more" }
-            )));
+    let left = mendable_faults(remaining);
+    if left == 0 {
+        return Ok(None);
+    }
+    let has_bad_syntax = remaining.iter().any(is_about_syntax);
+    for &(bolder, flag) in bolder_modes(mode) {
+        let then_remaining = client.fix(document.clone(), bolder)?.remaining;
+        let then_left = mendable_faults(&then_remaining);
+        let mends_syntax = has_bad_syntax && !then_remaining.iter().any(is_about_syntax);
+        if then_left < left || mends_syntax {
+            let extent = if then_left == 0 { "the rest" } else { "more" };
+            return Ok(Some(format!("; `{flag}` would mend {extent}")));
         }
     }
     Ok(None)

@@ -1,18 +1,34 @@
 //! A document that a command is about to change, as it was saved.
 
-use super::connect;
+use super::{connect, rewrite};
 use crate::store::wording;
-use anyhow::{Context, Result, bail};
-use lacuna_client::{Refusal, RefusalKind};
+use anyhow::{Context, Result, bail, ensure};
+use lacuna_client::{Refusal, RefusalKind, TextEdit};
 use lacuna_rules::text::encoding::{self, Encoding};
 use lacuna_rules::text::source::Source;
 use lacuna_xml::resolve;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub struct Original {
+    /// As the user has named it.
+    file: PathBuf,
     pub bytes: Vec<u8>,
     pub source: Source,
     encoding: Encoding,
+}
+
+/// The document after the change.
+pub struct Edited {
+    pub text: String,
+    /// In the file's own encoding.
+    pub bytes: Vec<u8>,
+}
+
+/// To be asked before reading, which would use a stream up.
+pub fn ensure_writable(file: &Path) -> Result<()> {
+    let is_stream = connect::stream_name(file).is_some();
+    ensure!(!is_stream, "standard input or a pipe cannot be written back; leave out `--write`");
+    Ok(())
 }
 
 impl Original {
@@ -23,19 +39,29 @@ impl Original {
             let refusal = Refusal::new(RefusalKind::Unreadable, &problem.message);
             lacuna_client::Error::from(refusal.with_findings(vec![wording::finding_in(&problem, name)]))
         })?;
-        Ok(Self { bytes, source, encoding })
+        Ok(Self { file: file.into(), bytes, source, encoding })
     }
 
-    /// A new text in the file's own encoding.
-    pub fn encode(&self, text: &str) -> Result<Vec<u8>> {
-        let encoding = self.encoding.name();
+    pub fn edit(&self, edits: &[TextEdit]) -> Result<Edited> {
+        let text =
+            TextEdit::apply_all(self.source.text(), edits).context("the daemon's edits do not fit the document")?;
+        Ok(Edited { bytes: self.encode(&text)?, text })
+    }
+
+    pub fn replace_by(&self, edited: &Edited) -> Result<()> {
+        rewrite::replace(&self.file, &self.bytes, &edited.bytes)
+            .with_context(|| format!("cannot write {}", self.source.path().display()))
+    }
+
+    fn encode(&self, text: &str) -> Result<Vec<u8>> {
         if text == self.source.text() {
             return Ok(self.bytes.clone());
-        } else if self.encoding.encode(self.source.text()).as_ref() != Some(&self.bytes) {
-            bail!(
-                "writing {} back as {encoding} would change other bytes; save it as UTF-8",
-                self.source.path().display()
-            );
+        }
+        let encoding = self.encoding.name();
+        let survives_round_trip = self.encoding.encode(self.source.text()).as_ref() == Some(&self.bytes);
+        if !survives_round_trip {
+            let path = self.source.path().display();
+            bail!("writing {path} back as {encoding} would change other bytes; save it as UTF-8");
         }
         self.encoding
             .encode_edited(text, self.source.text())

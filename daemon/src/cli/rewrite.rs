@@ -25,9 +25,8 @@ pub fn replace(path: &Path, original: &[u8], new: &[u8]) -> Result<()> {
     let Err(error) = overwrite(&mut old, new) else { return Ok(()) };
     if overwrite(&mut old, original).is_err() {
         let (_, kept) = staged.keep()?;
-        return Err(
-            anyhow::Error::new(error).context(format!("it may be damaged, and its new text is in {}", kept.display()))
-        );
+        let warning = format!("it may be damaged, and its new text is in {}", kept.display());
+        return Err(anyhow::Error::new(error).context(warning));
     }
     Err(error.into())
 }
