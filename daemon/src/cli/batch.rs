@@ -2,11 +2,13 @@
 
 use super::args::{Common, DEFAULT_LIMIT};
 use super::{Verdict, json};
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use lacuna_client::{Client, Input, Query, Question, Rule, wire};
 use serde::Deserialize;
 use serde_json::Value;
 use std::io::{BufRead, Read};
+
+const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
 
 #[derive(Clone, Copy, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -47,16 +49,19 @@ pub fn run(common: &Common) -> Result<Verdict> {
     let mut line = Vec::new();
     loop {
         line.clear();
-        if (&mut input).take(wire::MAX_PAYLOAD as u64).read_until(b'\n', &mut line)? == 0 {
+        let length = (&mut input).take(wire::MAX_PAYLOAD as u64).read_until(b'\n', &mut line)?;
+        if length == 0 {
             return Ok(Verdict::Yes);
         }
-        let outcome = match line.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&line).trim_ascii() {
-            _ if line.len() == wire::MAX_PAYLOAD && !line.ends_with(b"\n") => {
-                input.skip_until(b'\n')?;
-                Err(lacuna_client::Error::from(wire::too_large("line")).into())
-            }
-            [] => continue,
-            request => answer(&mut client, request),
+        let is_cut_short = length == wire::MAX_PAYLOAD && !line.ends_with(b"\n");
+        let request = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&line).trim_ascii();
+        let outcome = if is_cut_short {
+            input.skip_until(b'\n')?;
+            Err(lacuna_client::Error::from(wire::too_large("line")).into())
+        } else if request.is_empty() {
+            continue;
+        } else {
+            answer(&mut client, request)
         };
         json::print(&outcome.unwrap_or_else(|error| json::error(&error)))?;
     }
@@ -67,7 +72,7 @@ fn answer(client: &mut Client, line: &[u8]) -> Result<Value> {
     let limit = line.limit.unwrap_or(DEFAULT_LIMIT);
     let question = match line.op {
         Op::Status => return Ok(json::status(&client.status()?)),
-        Op::List => return Ok(super::control::rules_as_json(&client.list()?)),
+        Op::List => return Ok(json::rules(&client.list()?)),
         Op::Validate => Question::Validate,
         Op::Complete => Question::Complete(limit),
         Op::Extend if line.useful => Question::Useful(limit),
@@ -76,11 +81,11 @@ fn answer(client: &mut Client, line: &[u8]) -> Result<Value> {
         Op::Search => Question::Search,
         Op::Info => Question::Info,
     };
-    let rule = line
-        .rule
-        .map(Rule::Named)
-        .xor(line.expression.map(Rule::Expression))
-        .context("expected either `rule` or `expression`")?;
+    let rule = match (line.rule, line.expression) {
+        (Some(name), None) => Rule::Named(name),
+        (None, Some(expression)) => Rule::Expression(expression),
+        _ => bail!("expected either `rule` or `expression`"),
+    };
     let input = match line.input {
         Some(Sequence::Names(names)) => names.into(),
         Some(Sequence::Text(text)) => text.into(),

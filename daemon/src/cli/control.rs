@@ -6,17 +6,25 @@ use super::{Verdict, findings, json};
 use crate::server;
 use crate::store::Watching;
 use anyhow::{Context, Result};
-use lacuna_client::RuleInfo;
+use lacuna_client::Status;
 use lacuna_rules::text::wording::count;
-use serde_json::{Value, json};
+use serde_json::json;
+use std::io;
+use std::path::Path;
 use std::time::Duration;
 
 const IDLE_SECONDS: f64 = 900.0;
+const STOP_PATIENCE: Duration = Duration::from_secs(10);
+/// In characters. A longer name does not widen the column for all the others.
+const WIDEST_NAME_COLUMN: usize = 60;
+
+/// How long a daemon that was started on demand stays without a client.
+fn idle_seconds_on_demand() -> f64 {
+    std::env::var("LACUNA_IDLE_TIMEOUT").ok().and_then(|seconds| seconds.parse().ok()).unwrap_or(IDLE_SECONDS)
+}
 
 pub fn serve(common: &Common, args: &Serve) -> Result<Verdict> {
-    let on_demand =
-        || std::env::var("LACUNA_IDLE_TIMEOUT").ok().and_then(|seconds| seconds.parse().ok()).unwrap_or(IDLE_SECONDS);
-    let seconds = args.idle_timeout.or(args.on_demand.then(on_demand));
+    let seconds = args.idle_timeout.or(args.on_demand.then(idle_seconds_on_demand));
     let idle_timeout = seconds.map(Duration::try_from_secs_f64).transpose().context("in the idle timeout")?;
     let settings = common.settings();
     let watching = if args.poll { Watching::Polling } else { Watching::Events };
@@ -27,10 +35,11 @@ pub fn serve(common: &Common, args: &Serve) -> Result<Verdict> {
 }
 
 pub fn stop(common: &Common) -> Result<Verdict> {
-    let was_running = !common.no_daemon && common.settings().timeout(Some(Duration::from_secs(10))).stop()?;
-    match common.json {
-        true => json::print(&json!({"stopped": was_running}))?,
-        false => say(if was_running { "stopped" } else { "no daemon was running" })?,
+    let was_running = !common.no_daemon && common.settings().timeout(Some(STOP_PATIENCE)).stop()?;
+    if common.json {
+        json::print(&json!({"stopped": was_running}))?;
+    } else {
+        say(if was_running { "stopped" } else { "no daemon was running" })?;
     }
     Ok(Verdict::Yes)
 }
@@ -41,56 +50,56 @@ pub fn status(common: &Common) -> Result<Verdict> {
     let errors = status.problems.iter().filter(|finding| finding.is_error()).count();
     if common.json {
         let mut value = json::status(&status);
-        let more = [
-            ("directory", json!(status.directory)),
-            ("socket", json!(socket)),
-            ("pid", json!(status.pid)),
-            ("version", json!(status.version)),
-            ("documents", json!(status.documents)),
-        ];
-        more.into_iter().for_each(|(key, entry)| value[key] = entry);
+        value["directory"] = json!(status.directory);
+        value["socket"] = json!(socket);
+        value["pid"] = json!(status.pid);
+        value["version"] = json!(status.version);
+        value["documents"] = json!(status.documents);
         json::print(&value)?;
     } else {
-        status.problems.iter().map(findings::rich).try_for_each(say)?;
-        let path = |path: Option<std::path::PathBuf>| path.map(|path| inert(&path.to_string_lossy()).into_owned());
-        let rows = [
-            ("daemon", Some(format!("lacuna {}, process {}", status.version, status.pid))),
-            ("directory", path(status.directory).or(Some("none; make a .lacuna/ folder, or give --rules".into()))),
-            ("rules", Some(format!("{}, from {}", status.rules, count(status.compiled, "compilation")))),
-            ("problems", Some(findings::tally(errors, status.problems.len() - errors))),
-            ("documents", Some(format!("{} open", status.documents))),
-            ("socket", path(socket)),
-            ("log", path(status.log)),
-        ];
-        rows.into_iter()
-            .filter_map(|(key, value)| Some(format!("{} {}", paint(FAINT, format!("{key:9}")), value?)))
-            .try_for_each(say)?;
+        describe_status(&status, socket.as_deref(), errors)?;
     }
     Ok(Verdict::from(errors == 0))
 }
 
-pub fn rules_as_json(rules: &[RuleInfo]) -> Value {
-    let each = rules
-        .iter()
-        .map(|rule| json!({"name": rule.name, "states": rule.states, "text": rule.is_text, "stale": rule.stale}));
-    json!({"rules": each.collect::<Value>()})
+fn describe_status(status: &Status, socket: Option<&Path>, errors: usize) -> io::Result<()> {
+    for finding in &status.problems {
+        say(findings::rich(finding))?;
+    }
+    let row = |key: &str, value: &str| say(format!("{} {value}", paint(FAINT, format!("{key:9}"))));
+    let path_row = |key: &str, path: &Path| row(key, &inert(&path.to_string_lossy()));
+    row("daemon", &format!("lacuna {}, process {}", status.version, status.pid))?;
+    match &status.directory {
+        Some(directory) => path_row("directory", directory)?,
+        None => row("directory", "none; make a .lacuna/ folder, or give --rules")?,
+    }
+    row("rules", &format!("{}, from {}", status.rules, count(status.compiled, "compilation")))?;
+    row("problems", &findings::tally(errors, status.problems.len() - errors))?;
+    row("documents", &format!("{} open", status.documents))?;
+    if let Some(socket) = socket {
+        path_row("socket", socket)?;
+    }
+    if let Some(log) = &status.log {
+        path_row("log", log)?;
+    }
+    Ok(())
 }
 
 pub fn list(common: &Common) -> Result<Verdict> {
     let rules = common.client()?.list()?;
     if common.json {
-        return Ok(json::print(&rules_as_json(&rules)).map(|()| Verdict::Yes)?);
+        json::print(&json::rules(&rules))?;
+        return Ok(Verdict::Yes);
     }
-    let width = rules.iter().map(|rule| rule.name.chars().count()).max().unwrap_or(0).min(60);
+    let longest = rules.iter().map(|rule| rule.name.chars().count()).max().unwrap_or(0);
+    let width = longest.min(WIDEST_NAME_COLUMN);
     for rule in rules {
-        let size = rule.states.map_or("on demand".into(), |states| count(states, "state"))
-            + if rule.is_text { ", text" } else { "" };
-        say(format!(
-            "{:width$}  {}{}",
-            inert(&rule.name),
-            paint(FAINT, size),
-            if rule.stale { paint(NOTICE, "  stale") } else { String::new() }
-        ))?;
+        let mut size = rule.states.map_or("on demand".into(), |states| count(states, "state"));
+        if rule.is_text {
+            size += ", text";
+        }
+        let stale = if rule.stale { paint(NOTICE, "  stale") } else { String::new() };
+        say(format!("{:width$}  {}{stale}", inert(&rule.name), paint(FAINT, size)))?;
     }
     Ok(Verdict::Yes)
 }

@@ -6,29 +6,37 @@ use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
 use lacuna_client::{Finding, Location};
 use lacuna_rules::text::wording::count;
 
+/// In columns. The renderer cuts a longer line of source.
+const RENDERED_WIDTH: usize = 170;
+
 /// As rustc writes them: the line, a caret, and advice.
 pub fn rich(finding: &Finding) -> String {
     let place = &finding.location;
     let level = if finding.is_error() { Level::ERROR } else { Level::WARNING };
     let path = inert(&short_path(&place.file)).into_owned();
     let title = level.primary_title(inert(&finding.message)).id(&finding.code);
-    // Each active character gives way to as many bytes as it had, so that the highlight stays in its place.
-    let mask = |c: char| if is_active(c) && c != '\t' { "?".repeat(c.len_utf8()) } else { c.into() };
-    let excerpt: String = place.excerpt.chars().map(mask).collect();
-    let before = excerpt.get(..place.highlight.start).filter(|_| excerpt.get(place.highlight.clone()).is_some());
-    let group = match before {
-        Some(_) if !excerpt.is_empty() => {
-            let caret = AnnotationKind::Primary.span(place.highlight.clone());
-            title.element(Snippet::source(&excerpt).path(&path).line_start(place.line).annotation(caret))
-        }
-        _ if place.span.start == 0 => title.element(Origin::path(&path)),
-        _ => title.element(Origin::path(&path).line(place.line).char_column(place.column)),
+    let excerpt = masked(&place.excerpt);
+    let has_caret = !excerpt.is_empty() && excerpt.get(place.highlight.clone()).is_some();
+    let group = if has_caret {
+        let caret = AnnotationKind::Primary.span(place.highlight.clone());
+        title.element(Snippet::source(&excerpt).path(&path).line_start(place.line).annotation(caret))
+    } else if place.span.start == 0 {
+        title.element(Origin::path(&path))
+    } else {
+        title.element(Origin::path(&path).line(place.line).char_column(place.column))
     };
     let group = group.elements(finding.help.iter().map(|help| Level::HELP.message(inert(help))));
+    let rendered = Renderer::styled().term_width(RENDERED_WIDTH).render(&[group]);
     // The renderer counts the column within the excerpt, which may be the middle of a long line.
-    let [counted, real] = [before.unwrap_or_default().chars().count() + 1, place.column]
-        .map(|column| format!("{path}:{}:{column}\n", place.line));
-    Renderer::styled().term_width(170).render(&[group]).replacen(&counted, &real, 1) + "\n"
+    let before_caret = if has_caret { &excerpt[..place.highlight.start] } else { "" };
+    let origin = |column: usize| format!("{path}:{}:{column}\n", place.line);
+    rendered.replacen(&origin(before_caret.chars().count() + 1), &origin(place.column), 1) + "\n"
+}
+
+/// Each active character gives way to as many bytes as it had, so that a highlight stays in its place.
+fn masked(excerpt: &str) -> String {
+    let mask = |c: char| if is_active(c) && c != '\t' { "?".repeat(c.len_utf8()) } else { c.into() };
+    excerpt.chars().map(mask).collect()
 }
 
 /// As compilers of old write them, which every editor can jump to.

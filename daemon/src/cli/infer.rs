@@ -23,11 +23,7 @@ pub fn run(common: &Common, args: &Infer) -> Result<Verdict> {
         let analysis = Analysis::new(&source, &settings, &store.library, &Interrupt::default())?;
         ensure!(inference.add(&analysis), "{} is not well-formed; `lacuna check` says where", file.display());
     }
-    write!(
-        std::io::stdout(),
-        "// What the elements hold in {}.\n{}",
-        count(files.len(), "document"),
-        inference.rules()
-    )?;
+    let documents = count(files.len(), "document");
+    write!(std::io::stdout(), "// What the elements hold in {documents}.\n{}", inference.rules())?;
     Ok(Verdict::Yes)
 }

@@ -2,7 +2,9 @@
 
 use super::failure::{message, refusal_in};
 use super::terminal::short_path;
-use lacuna_client::{Answer, Change, Edit, Error, Finding, Input, Insertion, Op, Relation, Status};
+use lacuna_client::{
+    Answer, Change, Edit, Error, Finding, Gap, Input, Insertion, Offer, Op, Relation, RuleInfo, Status,
+};
 use serde_json::{Value, json};
 use std::io::{self, Write};
 
@@ -19,9 +21,21 @@ fn insertions(all: &[Insertion]) -> Value {
 pub fn edits(all: &[Edit]) -> Value {
     let each = all.iter().map(|edit| match edit.op {
         Op::Delete => json!({"op": "delete", "at": edit.at}),
-        op => json!({"op": if op == Op::Insert { "insert" } else { "replace" }, "at": edit.at, "one_of": edit.one_of}),
+        Op::Insert => json!({"op": "insert", "at": edit.at, "one_of": edit.one_of}),
+        _ => json!({"op": "replace", "at": edit.at, "one_of": edit.one_of}),
     });
     each.collect()
+}
+
+fn gap(gap: &Gap, has_with: bool) -> Value {
+    let option = |offer: &Offer| {
+        let mut option = json!({"one_of": offer.one_of, "missing": offer.missing});
+        if has_with {
+            option["with"] = insertions(&offer.with);
+        }
+        option
+    };
+    json!({"at": gap.at, "options": gap.options.iter().map(option).collect::<Value>()})
 }
 
 /// `has_with` says that one gap was asked for.
@@ -32,17 +46,16 @@ pub fn answer(answer: &Answer, has_with: bool) -> Value {
         Answer::Validate(found) if found.valid => json!({"valid": true}),
         Answer::Validate(found) => json!({"valid": false, "at": found.at, "expected": found.expected}),
         Answer::Complete(found) => {
-            json!({"distance": found.distance, "exhaustive": found.exhaustive, "completions": listed(&found.completions)})
+            let completions = listed(&found.completions);
+            json!({"distance": found.distance, "exhaustive": found.exhaustive, "completions": completions})
         }
         Answer::Extend(found) => {
-            let option = |offer: &lacuna_client::Offer| match has_with {
-                true => json!({"one_of": offer.one_of, "missing": offer.missing, "with": insertions(&offer.with)}),
-                false => json!({"one_of": offer.one_of, "missing": offer.missing}),
-            };
-            json!({"gaps": found.gaps.iter().map(|gap| json!({"at": gap.at, "options": gap.options.iter().map(option).collect::<Value>()})).collect::<Value>()})
+            let gaps: Value = found.gaps.iter().map(|one| gap(one, has_with)).collect();
+            json!({"gaps": gaps})
         }
         Answer::Repair(found) => {
-            json!({"distance": found.distance, "repairs": found.repairs.iter().map(|one| json!({"edits": edits(one)})).collect::<Value>()})
+            let repairs: Value = found.repairs.iter().map(|one| json!({"edits": edits(one)})).collect();
+            json!({"distance": found.distance, "repairs": repairs})
         }
         Answer::Useful(found) => json!({"useful": listed(&found.extensions)}),
         Answer::Search(found) => json!({"matches": found.matches}),
@@ -68,14 +81,30 @@ pub fn is_stale(answer: &Answer) -> bool {
     }
 }
 
+pub fn finding(finding: &Finding) -> Value {
+    let place = &finding.location;
+    json!({
+        "file": short_path(&place.file),
+        "line": place.line,
+        "column": place.column,
+        "message": finding.message,
+        "severity": if finding.is_error() { "error" } else { "warning" },
+        "code": finding.code,
+        "help": finding.help,
+        "start": place.span.start,
+        "end": place.span.end,
+    })
+}
+
 pub fn findings(all: &[Finding]) -> Value {
-    let each = all.iter().map(|finding| {
-        let place = &finding.location;
-        let severity = if finding.is_error() { "error" } else { "warning" };
-        json!({"file": short_path(&place.file), "line": place.line, "column": place.column, "message": finding.message,
-            "severity": severity, "code": finding.code, "help": finding.help, "start": place.span.start, "end": place.span.end})
-    });
-    each.collect()
+    all.iter().map(finding).collect()
+}
+
+pub fn rules(rules: &[RuleInfo]) -> Value {
+    let each = rules
+        .iter()
+        .map(|rule| json!({"name": rule.name, "states": rule.states, "text": rule.is_text, "stale": rule.stale}));
+    json!({"rules": each.collect::<Value>()})
 }
 
 pub fn status(status: &Status) -> Value {
@@ -108,13 +137,21 @@ pub fn relation(relation: Relation) -> &'static str {
 
 pub fn changes(all: &[Change]) -> Value {
     let each = all.iter().map(|change| {
-        json!({"rule": change.rule, "relation": relation(change.relation), "lost": change.lost.as_ref().map(input), "gained": change.gained.as_ref().map(input)})
+        json!({
+            "rule": change.rule,
+            "relation": relation(change.relation),
+            "lost": change.lost.as_ref().map(input),
+            "gained": change.gained.as_ref().map(input),
+        })
     });
     each.collect()
 }
 
 pub fn error(error: &anyhow::Error) -> Value {
-    let code = refusal_in(error)
-        .map_or(if error.is::<Error>() { "no_daemon" } else { "bad_request" }, |refusal| &refusal.code);
+    let code = match refusal_in(error) {
+        Some(refusal) => refusal.code.as_str(),
+        None if error.is::<Error>() => "no_daemon",
+        None => "bad_request",
+    };
     json!({"error": {"code": code, "message": message(error)}})
 }

@@ -35,10 +35,8 @@ pub fn inert(text: &str) -> Cow<'_, str> {
     if !text.contains(is_active) {
         return text.into();
     }
-    text.chars()
-        .map(|c| if is_active(c) { c.escape_default().to_string() } else { c.into() })
-        .collect::<String>()
-        .into()
+    let escape = |c: char| if is_active(c) { c.escape_default().to_string() } else { c.into() };
+    Cow::Owned(text.chars().map(escape).collect())
 }
 
 /// As [`inert`], for a line of a document, whose tabs stay.
@@ -50,7 +48,9 @@ pub fn inert_line(line: &str) -> String {
 pub fn print_document(text: &str, bytes: &[u8]) -> io::Result<()> {
     let mut output = io::stdout().lock();
     if output.is_terminal() {
-        text.lines().try_for_each(|line| writeln!(output, "{}", inert_line(line)))?;
+        for line in text.lines() {
+            writeln!(output, "{}", inert_line(line))?;
+        }
     } else {
         output.write_all(bytes)?;
     }
