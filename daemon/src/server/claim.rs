@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 
 /// For another daemon that holds the lock to start listening, or to finish leaving.
 const PATIENCE: Duration = Duration::from_secs(10);
+const BETWEEN_ATTEMPTS: Duration = Duration::from_millis(2);
 
 /// Dropping it removes the socket and the lock.
 pub struct Claim {
@@ -22,9 +23,10 @@ fn identity(path: &Path) -> Option<Identity> {
     platform::state(path).ok().map(|state| state.identity)
 }
 
-/// Whether something other than a socket is there. A socket may come or go between any two looks.
+/// Whether something other than a socket is there. It looks twice, since a socket may come or go during one look.
 fn is_occupied(socket: &Path) -> bool {
-    (0..2).all(|_| !platform::is_socket(socket) && socket.symlink_metadata().is_ok())
+    let look = || !platform::is_socket(socket) && socket.symlink_metadata().is_ok();
+    look() && look()
 }
 
 impl Claim {
@@ -40,7 +42,8 @@ impl Claim {
             bail!("{} exists and is not a socket", socket.display());
         }
         while started.elapsed() < PATIENCE {
-            if lacuna_client::Client::builder().socket(socket).timeout(Some(PATIENCE)).stop_if_older() {
+            let has_rival = lacuna_client::Client::builder().socket(socket).timeout(Some(PATIENCE)).stop_if_older();
+            if has_rival {
                 return Ok(None);
             }
             let lock =
@@ -48,7 +51,7 @@ impl Claim {
             match lock.try_lock().map(|()| Self { socket: socket.into(), lock, socket_identity: None }) {
                 // The daemon before may have removed the file between the opening and the locking.
                 Ok(claim) if claim.has_lock() => return Ok(Some(claim)),
-                Ok(_) | Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(2)),
+                Ok(_) | Err(TryLockError::WouldBlock) => std::thread::sleep(BETWEEN_ATTEMPTS),
                 Err(TryLockError::Error(error)) => {
                     return Err(error).with_context(|| format!("cannot lock {}", lock_path.display()));
                 }
@@ -79,7 +82,12 @@ impl Claim {
 
 impl Drop for Claim {
     fn drop(&mut self) {
-        let own = [(self.holds(), self.socket.clone()), (self.has_lock(), beside(&self.socket, "lock"))];
-        own.into_iter().filter(|(is_own, _)| *is_own).for_each(|(_, path)| _ = fs::remove_file(path));
+        // What cannot be removed is taken over by the next daemon.
+        if self.holds() {
+            let _ = fs::remove_file(&self.socket);
+        }
+        if self.has_lock() {
+            let _ = fs::remove_file(beside(&self.socket, "lock"));
+        }
     }
 }

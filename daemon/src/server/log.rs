@@ -53,7 +53,9 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("log");
         let mut log = Bounded { file: platform::open_private(&path).unwrap(), path: path.clone() };
-        (0..5_000).for_each(|line| log.write_all(format!("{line:999}\n").as_bytes()).unwrap());
+        for line in 0..5_000 {
+            log.write_all(format!("{line:999}\n").as_bytes()).unwrap();
+        }
         let total: u64 = folder.path().read_dir().unwrap().map(|entry| entry.unwrap().metadata().unwrap().len()).sum();
         assert!(total <= 2 * BYTES);
         assert!(std::fs::read_to_string(path).unwrap().ends_with("4999\n"));

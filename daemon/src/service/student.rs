@@ -30,15 +30,20 @@ impl Student {
         let folder = document.parent().unwrap_or(document);
         if !recent.contains_key(folder) {
             recent.insert(folder.into(), Instant::now());
+            let requests = self.requests.get_or_init(|| self.start());
             // Without the thread, ties go by the document's own habits.
-            _ = self.requests.get_or_init(|| self.start()).send(document.into());
+            let _ = requests.send(document.into());
         }
     }
 
     fn start(&self) -> Sender<PathBuf> {
         let (requests, documents) = mpsc::channel::<PathBuf>();
         let store = self.store.clone();
-        let work = move || documents.iter().for_each(|document| store.library.site(&document, &[]).study());
+        let work = move || {
+            for document in documents {
+                store.library.site(&document, &[]).study();
+            }
+        };
         if let Err(error) = store::worker("student").spawn(work) {
             tracing::warn!("cannot start the thread that reads projects: {error}");
         }

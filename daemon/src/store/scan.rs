@@ -24,46 +24,59 @@ pub fn is_ignored(name: &std::ffi::OsStr) -> bool {
 
 pub fn scan(directory: &Path) -> Listing {
     let mut listing = Listing::default();
-    let mut report = |path: &Path, problem| listing.problems.push((path.into(), problem));
     if !directory.is_dir() {
-        report(directory, Problem::warning(Code::Unreadable, 0..0, "the rules directory does not exist"));
+        listing.report(directory, Problem::warning(Code::Unreadable, 0..0, "the rules directory does not exist"));
         return listing;
     }
     let walk = walkdir::WalkDir::new(directory).follow_links(true).into_iter();
     // Downloads are there for documents. Compiling all their models as rules would serve nobody.
     let downloads = directory.join(LOCK_FILE).exists().then(|| directory.join(STORE));
     let is_wanted = |entry: &walkdir::DirEntry| {
-        entry.depth() == 0 || !(is_ignored(entry.file_name()) || Some(entry.path()) == downloads.as_deref())
+        let is_download = Some(entry.path()) == downloads.as_deref();
+        entry.depth() == 0 || !(is_ignored(entry.file_name()) || is_download)
     };
     for (count, entry) in walk.filter_entry(is_wanted).enumerate() {
+        if count == ENTRIES {
+            let message = format!("the rules directory passes the limit of {ENTRIES} entries");
+            listing.report(directory, Problem::error(Code::Limit, 0..0, message));
+            break;
+        }
         match entry {
-            _ if count == ENTRIES => {
-                report(
-                    directory,
-                    Problem::error(
-                        Code::Limit,
-                        0..0,
-                        format!("the rules directory passes the limit of {ENTRIES} entries"),
-                    ),
-                );
-                break;
-            }
-            Ok(entry) if entry.file_type().is_dir() => listing.folders.push(entry.into_path()),
-            Ok(entry) => listing.files.extend(Some(entry.into_path()).filter(|path| FORMATS.claims(path))),
-            Err(error) => match (error.path().unwrap_or(directory), error.io_error()) {
-                // Emacs marks a file that is being edited with a hidden link to nowhere.
-                (path, _) if path != directory && path.file_name().is_some_and(is_ignored) => {}
-                (path, None) => {
-                    report(path, Problem::warning(Code::Unreadable, 0..0, "this link leads back to a folder above it"))
-                }
-                // Reading it will say what is wrong, and its rules stay as they were meanwhile.
-                (path, _) if FORMATS.claims(path) && path.is_symlink() => _ = listing.files.insert(path.into()),
-                (path, Some(cause)) if path.is_dir() => {
-                    report(path, Problem::error(Code::Unreadable, 0..0, format!("cannot read the folder: {cause}")))
-                }
-                _ => {}
-            },
+            Ok(entry) => listing.add(entry),
+            Err(error) => listing.add_unreadable(&error, directory),
         }
     }
     listing
+}
+
+impl Listing {
+    fn report(&mut self, path: &Path, problem: Problem) {
+        self.problems.push((path.into(), problem));
+    }
+
+    fn add(&mut self, entry: walkdir::DirEntry) {
+        if entry.file_type().is_dir() {
+            self.folders.push(entry.into_path());
+        } else if FORMATS.claims(entry.path()) {
+            self.files.insert(entry.into_path());
+        }
+    }
+
+    fn add_unreadable(&mut self, error: &walkdir::Error, directory: &Path) {
+        let path = error.path().unwrap_or(directory);
+        // Emacs marks a file that is being edited with a hidden link to nowhere.
+        if path != directory && path.file_name().is_some_and(is_ignored) {
+            return;
+        }
+        let Some(cause) = error.io_error() else {
+            self.report(path, Problem::warning(Code::Unreadable, 0..0, "this link leads back to a folder above it"));
+            return;
+        };
+        if FORMATS.claims(path) && path.is_symlink() {
+            // Reading it will say what is wrong, and its rules stay as they were meanwhile.
+            self.files.insert(path.into());
+        } else if path.is_dir() {
+            self.report(path, Problem::error(Code::Unreadable, 0..0, format!("cannot read the folder: {cause}")));
+        }
+    }
 }

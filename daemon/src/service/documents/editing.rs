@@ -13,9 +13,8 @@ use lacuna_xml::library::{Library, Settings};
 
 pub fn outline(analysis: &Analysis, source: &Source) -> Outcome<Vec<Heading>> {
     let headings = analysis.outline(source.text()).into_iter();
-    Ok(headings
-        .map(|found| Heading::from_parts(found.name, found.title, found.depth, found.span, found.name_span))
-        .collect())
+    let each = headings.map(|one| Heading::from_parts(one.name, one.title, one.depth, one.span, one.name_span));
+    Ok(each.collect())
 }
 
 pub fn links(source: &Source, settings: &Settings, library: &Library) -> Vec<Link> {
@@ -31,10 +30,11 @@ pub fn occurrences(
     if let Some(objection) = new_name.and_then(|name| analysis.objection_to_name(source.text(), offset, name)) {
         return Err(bad_request(objection));
     }
-    let found = analysis.occurrences(source.text(), offset).into_iter();
-    Ok(found
-        .map(|one| Occurrence::from_parts(wording::location(one.source.unwrap_or(source), one.span), one.is_definition))
-        .collect())
+    let each = analysis.occurrences(source.text(), offset).into_iter().map(|one| {
+        let location = wording::location(one.source.unwrap_or(source), one.span);
+        Occurrence::from_parts(location, one.is_definition)
+    });
+    Ok(each.collect())
 }
 
 pub fn refactorings(

@@ -8,10 +8,16 @@ use crate::store::{read_source, real_folder, wording};
 use lacuna_client::{Action, Document, Explanation, Finding, Fix, FixMode, MenuItem, Refusal, RefusalKind, TextEdit};
 use lacuna_rules::Interrupt;
 use lacuna_rules::text::source::{Source, Span};
+use lacuna_xml::analysis::Analysis;
 use lacuna_xml::assist::{self, schema_names};
+use lacuna_xml::languages::has_extension;
 use lacuna_xml::library::{Library, Settings};
 use lacuna_xml::limits;
-use lacuna_xml::mend::{Fixed, Level};
+use lacuna_xml::mend::{self, Fixed, Level};
+use std::path::PathBuf;
+
+/// In spaces or tabs.
+const WIDEST_INDENT: usize = 16;
 
 /// A document, and what was last worked out about it.
 pub struct Open {
@@ -33,38 +39,55 @@ pub fn check_size(bytes: usize) -> Outcome<()> {
     Ok(())
 }
 
+/// The daemon has neither its caller's working directory nor its descriptors.
+fn check_paths(Document { path, text, schemas, catalogs, .. }: &Document) -> Outcome<()> {
+    let named = schemas.iter().chain(catalogs);
+    if let Some(relative) = named.clone().chain([path]).find(|path| path.is_relative()) {
+        return Err(bad_request(format!("the path {} is not absolute", relative.display())));
+    }
+    let own_file = text.is_none().then_some(path);
+    if let Some(descriptor) = named.chain(own_file).find(|path| crate::platform::is_descriptor(path)) {
+        let message = format!("the daemon cannot read its caller's {}; name a file", descriptor.display());
+        return Err(bad_request(message));
+    }
+    Ok(())
+}
+
+fn check_indent(indent: &str) -> Outcome<()> {
+    let is_blank = indent.chars().all(|c| c == ' ' || c == '\t');
+    if !is_blank || indent.len() > WIDEST_INDENT {
+        return Err(bad_request(format!("an indent is at most {WIDEST_INDENT} spaces or tabs")));
+    }
+    Ok(())
+}
+
 impl Open {
     /// The inner error is a file that cannot be read, which for `check` is a finding like any other.
     pub fn new(document: Document) -> Outcome<Result<Self, Finding>> {
+        check_paths(&document)?;
         let Document { path, text, schemas, catalogs, .. } = document;
-        if let Some(relative) = schemas.iter().chain(&catalogs).chain([&path]).find(|path| path.is_relative()) {
-            return Err(bad_request(format!("the path {} is not absolute", relative.display())));
-        }
-        let mut to_read = schemas.iter().chain(&catalogs).chain(text.is_none().then_some(&path));
-        if let Some(descriptor) = to_read.find(|path| crate::platform::is_descriptor(path)) {
-            return Err(bad_request(format!(
-                "the daemon cannot read its caller's {}; name a file",
-                descriptor.display()
-            )));
-        }
         check_size(text.as_ref().map_or(0, String::len))?;
-        let source = text
-            .map_or_else(|| read_source(&path), |text| Ok(Source::new(&path, text)))
-            .map_err(|problem| wording::finding_in(&problem, &path));
-        let tidy = |paths: Vec<std::path::PathBuf>| paths.iter().map(|path| real_folder(path)).collect();
+        let source = match text {
+            Some(text) => Source::new(&path, text),
+            None => match read_source(&path) {
+                Ok(source) => source,
+                Err(problem) => return Ok(Err(wording::finding_in(&problem, &path))),
+            },
+        };
+        let tidy = |paths: Vec<PathBuf>| paths.iter().map(|path| real_folder(path)).collect();
         let settings = Settings { schemas: tidy(schemas), catalogs: tidy(catalogs), is_interactive: false };
-        Ok(source.map(|source| Self { source, settings, xml: Xml::default(), rule_file: RuleFile::default() }))
+        Ok(Ok(Self { source, settings, xml: Xml::default(), rule_file: RuleFile::default() }))
     }
 
     pub fn is_xml(&self) -> bool {
         !FORMATS.claims(self.source.path()) && !FORMATS.is_module(self.source.path())
     }
 
-    pub fn analysis(
-        &mut self,
-        library: &Library,
-        interrupt: &Interrupt,
-    ) -> Outcome<(&lacuna_xml::analysis::Analysis, &Source)> {
+    fn is_schema_written_in_xml(&self) -> bool {
+        ["xsd", "rng"].iter().any(|extension| has_extension(self.source.path(), extension))
+    }
+
+    pub fn analysis(&mut self, library: &Library, interrupt: &Interrupt) -> Outcome<(&Analysis, &Source)> {
         Ok((self.xml.analysis(&self.source, &self.settings, library, interrupt)?, &self.source))
     }
 
@@ -77,18 +100,15 @@ impl Open {
     }
 
     pub fn actions(&mut self, span: Span, library: &Library, interrupt: &Interrupt) -> Outcome<Vec<Action>> {
-        let actions = match self.is_xml() {
-            true => self
-                .analysis(library, interrupt)
-                .and_then(|(analysis, source)| analysis.actions(source.text(), span, interrupt).map_err(refuse))?,
-            false => rule_file::actions(&self.source, span),
+        let actions = if self.is_xml() {
+            let (analysis, source) = self.analysis(library, interrupt)?;
+            analysis.actions(source.text(), span, interrupt).map_err(refuse)?
+        } else {
+            rule_file::actions(&self.source, span)
         };
-        let convert = |action: lacuna_xml::mend::Action| {
-            Action::from_parts(
-                action.title,
-                wording::finding(&action.problem, &self.source),
-                xml::edits(action.splices),
-            )
+        let convert = |action: mend::Action| {
+            let finding = wording::finding(&action.problem, &self.source);
+            Action::from_parts(action.title, finding, xml::edits(action.splices))
         };
         Ok(actions.into_iter().map(convert).collect())
     }
@@ -104,24 +124,21 @@ impl Open {
         };
         let fixed = Fixed::new(&self.source, &self.settings, library, level, interrupt).map_err(refuse)?;
         let remaining = fixed.remaining.iter().map(|problem| wording::finding(problem, &fixed.source)).collect();
-        Ok(Fix::from_parts(
-            fixed.edits.into_iter().map(|(span, text)| TextEdit::new(span, text)).collect(),
-            fixed.mended,
-            remaining,
-        ))
+        let edits = fixed.edits.into_iter().map(|(span, text)| TextEdit::new(span, text)).collect();
+        Ok(Fix::from_parts(edits, fixed.mended, remaining))
     }
 
     pub fn menu(&mut self, offset: usize, library: &Library, interrupt: &Interrupt) -> Outcome<Vec<MenuItem>> {
-        let mut found = Vec::new();
-        if self.is_xml() {
-            found = assist::starts(&self.source, offset, &self.settings, library, interrupt).map_err(refuse)?;
-            let (analysis, source) = self.analysis(library, interrupt)?;
-            let mut plain = analysis.suggest(source.text(), offset, interrupt).map_err(refuse)?;
-            plain.retain(|root| found.iter().all(|start| start.label != root.label));
-            found.extend(plain.into_iter().chain(analysis.suggest_files(source, offset, library)));
-        } else {
-            found.extend(schema_names::suggest(&self.source, offset, &self.settings, library));
+        if !self.is_xml() {
+            let names = schema_names::suggest(&self.source, offset, &self.settings, library);
+            return Ok(names.into_iter().map(xml::menu_item).collect());
         }
+        let mut found = assist::starts(&self.source, offset, &self.settings, library, interrupt).map_err(refuse)?;
+        let (analysis, source) = self.analysis(library, interrupt)?;
+        let mut plain = analysis.suggest(source.text(), offset, interrupt).map_err(refuse)?;
+        plain.retain(|root| found.iter().all(|start| start.label != root.label));
+        found.extend(plain);
+        found.extend(analysis.suggest_files(source, offset, library));
         Ok(found.into_iter().map(xml::menu_item).collect())
     }
 
@@ -136,13 +153,10 @@ impl Open {
     }
 
     pub fn format(&mut self, indent: Option<&str>, library: &Library, interrupt: &Interrupt) -> Outcome<Vec<TextEdit>> {
-        if indent.is_some_and(|indent| indent.len() > 16 || !indent.trim_matches([' ', '\t']).is_empty()) {
-            return Err(bad_request("an indent is at most 16 spaces or tabs"));
-        } else if !self.is_xml()
-            && !["xsd", "rng"]
-                .iter()
-                .any(|extension| lacuna_xml::languages::has_extension(self.source.path(), extension))
-        {
+        if let Some(indent) = indent {
+            check_indent(indent)?;
+        }
+        if !self.is_xml() && !self.is_schema_written_in_xml() {
             return Ok(Vec::new());
         }
         let (analysis, source) = self.analysis(library, interrupt)?;
