@@ -2,7 +2,8 @@
 
 use crate::formats::FORMATS;
 use crate::service::{Outcome, refuse};
-use crate::store::{CompiledFile, wording};
+use crate::store::CompiledFile;
+use crate::store::wording::{self, SymbolKind};
 use lacuna_client::{Explanation, Finding, Refusal, RefusalKind};
 use lacuna_rules::problem::Problem;
 use lacuna_rules::text::source::{Source, Span};
@@ -14,6 +15,8 @@ use lacuna_xml::library::{Library, Settings};
 use lacuna_xml::mend::Action;
 use lacuna_xml::resolve::address;
 use std::sync::Arc;
+
+const SHORTEST_SHOWN: usize = 3;
 
 /// The last version's rules, so that a keystroke compiles only the rule that it changes.
 #[derive(Default)]
@@ -30,9 +33,8 @@ impl RuleFile {
         interrupt: &Interrupt,
     ) -> Outcome<Vec<Finding>> {
         let path = source.path();
-        let read = library
-            .site(path, &settings.catalogs)
-            .definitions_in(&Arc::new(Source::new(address::tidy(path), source.text())));
+        let tidied = Arc::new(Source::new(address::tidy(path), source.text()));
+        let read = library.site(path, &settings.catalogs).definitions_in(&tidied);
         let (definitions, private_files) =
             read.ok_or_else(|| Refusal::new(RefusalKind::Unreadable, FORMATS.unknown()))?;
         if !private_files.is_empty() {
@@ -43,9 +45,9 @@ impl RuleFile {
             return Ok(definitions.problems.into_iter().map(withhold).collect());
         }
         self.compiled = CompiledFile::new(path, definitions, &self.compiled, interrupt).map_err(refuse)?;
-        let (_, failures) = self.compiled.test(|name| Some(name.into()), interrupt).map_err(refuse)?;
-        let mut findings: Vec<_> =
-            self.compiled.problems.iter().cloned().chain(failures.into_iter().map(|failure| failure.finding)).collect();
+        let tested = self.compiled.test(|name| Some(name.into()), interrupt).map_err(refuse)?;
+        let mut findings = self.compiled.problems.clone();
+        findings.extend(tested.failures.into_iter().map(|failure| failure.finding));
         findings.sort_by_key(|finding| (finding.location.file == path, finding.location.span.start));
         Ok(findings)
     }
@@ -56,22 +58,40 @@ fn is_in_rule_language(source: &Source) -> bool {
 }
 
 pub fn actions(source: &Source, span: Span) -> Vec<Action> {
-    let problems = if is_in_rule_language(source) { syntax::parse_file(source.text()).problems } else { Vec::new() };
+    if !is_in_rule_language(source) {
+        return Vec::new();
+    }
+    let problems = syntax::parse_file(source.text()).problems;
     problems.iter().filter(|problem| problem.touches(&span)).filter_map(Action::from_replacement).collect()
 }
 
 pub fn explain(source: &Source, offset: usize, interrupt: &Interrupt) -> Option<Explanation> {
-    let reference = is_in_rule_language(source).then(|| syntax::reference_at(source.text(), offset))??;
+    if !is_in_rule_language(source) {
+        return None;
+    }
+    let reference = syntax::reference_at(source.text(), offset)?;
     let mut rules = Vec::new();
     let mut notes = Vec::new();
     if let Some(rule) = reference.expr.map(Rule::compile) {
         rules.push(format!("{} = {}", reference.name, rule.expr()));
-        notes.push(rule.states().map_or("Its states are built on demand.".into(), |states| {
-            format!("{} in its minimal DFA.", count(states, "state"))
-        }));
-        let shortest = stages::shortest_matches(&rule, 3, interrupt).unwrap_or_default();
-        let shown: Vec<_> = shortest.iter().map(|choices| quote(&wording::sequence(choices, rule.is_text()))).collect();
-        notes.extend((!shown.is_empty()).then(|| format!("Shortest matches: {}.", shown.join(", "))));
+        notes = notes_on(&rule, interrupt);
     }
-    Some(Explanation::from_parts(reference.span, rules, notes, Some(wording::location(source, reference.target))))
+    let definition = wording::location(source, reference.target);
+    Some(Explanation::from_parts(reference.span, rules, notes, Some(definition)))
+}
+
+/// The size of a rule's automaton, and its shortest matches.
+fn notes_on(rule: &Rule, interrupt: &Interrupt) -> Vec<String> {
+    let size = match rule.states() {
+        Some(states) => format!("{} in its minimal DFA.", count(states, "state")),
+        None => "Its states are built on demand.".into(),
+    };
+    let mut notes = vec![size];
+    let shortest = stages::shortest_matches(rule, SHORTEST_SHOWN, interrupt).unwrap_or_default();
+    if !shortest.is_empty() {
+        let kind = SymbolKind::of_rule(rule.is_text());
+        let shown: Vec<_> = shortest.iter().map(|choices| quote(&wording::sequence(choices, kind))).collect();
+        notes.push(format!("Shortest matches: {}.", shown.join(", ")));
+    }
+    notes
 }

@@ -1,0 +1,70 @@
+//! The engine's problems and differences, in the protocol's terms.
+
+mod sequences;
+
+pub use sequences::{SymbolKind, choices, describe_repair, sequence, symbols};
+
+use lacuna_client::{Change, Edit, Finding, Input, Location, Op, Relation, Severity};
+use lacuna_rules::problem::Problem;
+use lacuna_rules::text::source::{Source, Span};
+use lacuna_rules::{Error, Interrupt, Rule};
+use std::path::Path;
+
+/// A path with `/` between its parts on every system.
+pub fn slashed(path: &Path) -> String {
+    path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+}
+
+pub fn location(source: &Source, span: Span) -> Location {
+    let start = source.locate(span.start);
+    let (excerpt, highlight) = source.excerpt(&span);
+    // The protocol has no way to write a path that is not Unicode.
+    let file = source.path().to_string_lossy().into_owned().into();
+    Location::from_parts(file, span, start.line, start.column, excerpt, highlight)
+}
+
+/// `home` is the file of a problem that names none.
+pub fn finding(problem: &Problem, home: &Source) -> Finding {
+    let severity = if problem.is_error() { Severity::Error } else { Severity::Warning };
+    let location = location(problem.source.as_deref().unwrap_or(home), problem.span.clone());
+    Finding::from_parts(severity, problem.code.as_str().into(), problem.message.clone(), problem.help.clone(), location)
+}
+
+/// For a problem that names its own file, or concerns the whole of `path`.
+pub fn finding_in(problem: &Problem, path: &Path) -> Finding {
+    finding(problem, &Source::new(path, ""))
+}
+
+pub fn input(rule: &Rule, items: &[String]) -> Input {
+    if rule.is_text() { items.concat().into() } else { items.into() }
+}
+
+pub fn change(name: &str, old: Option<&Rule>, new: Option<&Rule>, interrupt: &Interrupt) -> Change {
+    let plain = |relation| Change::from_parts(name.into(), relation, None, None);
+    let (Some(old), Some(new)) = (old, new) else {
+        return plain(if new.is_some() { Relation::Added } else { Relation::Removed });
+    };
+    let difference = match old.compare(new, interrupt) {
+        Ok(difference) => difference,
+        Err(Error::BadInput(_)) => return plain(Relation::Neither),
+        Err(_) => return plain(Relation::Unknown),
+    };
+    let relation = match (&difference.lost, &difference.gained) {
+        (None, None) => Relation::Equal,
+        (None, Some(_)) => Relation::Wider,
+        (Some(_), None) => Relation::Narrower,
+        (Some(_), Some(_)) => Relation::Neither,
+    };
+    let lost = difference.lost.map(|items| input(old, &items));
+    let gained = difference.gained.map(|items| input(new, &items));
+    Change::from_parts(name.into(), relation, lost, gained)
+}
+
+pub fn edit(rule: &Rule, edit: &lacuna_rules::Edit) -> Edit {
+    let op = match edit.op {
+        lacuna_rules::Op::Insert => Op::Insert,
+        lacuna_rules::Op::Delete => Op::Delete,
+        _ => Op::Replace,
+    };
+    Edit::from_parts(op, edit.at, rule.spell(&edit.one_of))
+}
