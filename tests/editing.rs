@@ -104,6 +104,16 @@ fn fmt_prints_checks_and_writes() {
 }
 
 #[test]
+fn fmt_ends_quietly_when_nobody_reads_its_diffs() {
+    let flat = "<!DOCTYPE s SYSTEM 's.dtd'>\n<s><title/></s>\n";
+    let project = Project::new(&[("s.dtd", DTD), ("a.xml", flat), ("b.xml", flat)]);
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let output = project.command(&["fmt", "--diff", "a.xml", "b.xml"]).stdout(writer).output().unwrap();
+    assert_eq!((output.status.code(), &output.stderr[..]), (Some(141), &b""[..]));
+}
+
+#[test]
 fn infer_writes_rules_that_its_files_satisfy() {
     let project = Project::new(&[("a.xml", "<r><x:h xmlns:x='u'/><p>a <b/></p></r>"), ("b.xml", "<r><p/><p/></r>")]);
     project.write("r.rules", project.run(&["infer", "a.xml", "b.xml"]).stdout);

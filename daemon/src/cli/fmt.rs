@@ -4,7 +4,7 @@ use super::args::{Common, Fmt};
 use super::diff::print_diff;
 use super::original::{Original, ensure_writable};
 use super::terminal::{inert, print_document, remark, say, short_path};
-use super::{Verdict, findings, inputs, json};
+use super::{Verdict, failure, findings, inputs, json};
 use crate::routes::{Route, Routes};
 use anyhow::{Result, ensure};
 use lacuna_client::{Client, Document};
@@ -23,7 +23,7 @@ pub fn run(common: &Common, args: &Fmt) -> Result<Verdict> {
     for file in &files {
         match format(common, args, file, &routes, &mut clients) {
             Ok(is_changed) => changed += usize::from(is_changed),
-            Err(error) if files.len() == 1 => return Err(error),
+            Err(error) if files.len() == 1 || failure::is_broken_pipe(&error) => return Err(error),
             Err(error) => {
                 verdict = Verdict::Unanswered;
                 if common.json {
