@@ -14,7 +14,7 @@ use crate::limits;
 use crate::problem::Problem;
 use crate::text::source::Span;
 use lexer::{Kind, Token};
-use outline::{Entry, Index, Names, Outline};
+use outline::{Entry, Names, Outline};
 use parser::{Parsed, Scope};
 
 /// Reads a `.rules` file.
@@ -22,14 +22,14 @@ pub fn parse_file(text: &str) -> Definitions {
     let mut problems = Vec::new();
     let tokens = lexer::tokenize(text, &mut problems);
     let Outline { entries, has_strays } = outline::outline(&tokens, &mut problems);
-    let Names { index, is_repeated } = outline::names(&entries, &mut problems);
+    let names = outline::names(&entries, &mut problems);
     for entry in &entries {
-        macros::report_unknown(entry.body, &index, &mut problems);
+        macros::report_unknown(entry.body, &names, &mut problems);
     }
 
-    let is_sound = |at: usize| !entries[at].is_broken && !is_repeated[at];
+    let is_sound = |at: usize| !entries[at].is_broken && !names.is_repeated[at];
     let mut scope = Scope::default();
-    for at in macros::in_order(&entries, &index, &mut problems) {
+    for at in macros::in_order(&entries, &names.macros, &mut problems) {
         let parsed = parse_entry(&entries[at], &mut scope, &mut problems);
         if let Some(parsed) = parsed.filter(|_| is_sound(at)) {
             scope.macros.insert(entries[at].head.text, parsed);
@@ -38,7 +38,7 @@ pub fn parse_file(text: &str) -> Definitions {
     let mut rules = Vec::new();
     for (at, entry) in entries.iter().enumerate().filter(|(_, entry)| !entry.is_macro()) {
         let parsed = parse_entry(entry, &mut scope, &mut problems).filter(|_| is_sound(at));
-        let is_first_of_its_name = index[&*entry.name] == at;
+        let is_first_of_its_name = names.rules[&*entry.name] == at;
         if is_first_of_its_name {
             let definition = Definition::new(&entry.name, entry.head.span(), parsed.map(|parsed| parsed.expr));
             rules.push(Definition { examples: entry.examples.clone(), ..definition });
@@ -57,7 +57,7 @@ fn parse_entry<'t>(entry: &Entry<'_, 't>, scope: &mut Scope<'t>, problems: &mut 
 pub fn parse_expression(text: &str) -> Result<Expr, Vec<Problem>> {
     let mut problems = Vec::new();
     let tokens = lexer::tokenize(text, &mut problems);
-    macros::report_unknown(&tokens, &Index::default(), &mut problems);
+    macros::report_unknown(&tokens, &Names::default(), &mut problems);
     let parsed = parser::parse(&tokens, 0, &mut Scope::default(), &mut problems);
     parsed.map(|parsed| parsed.expr).ok_or(problems)
 }
@@ -80,10 +80,11 @@ pub fn reference_at(text: &str, offset: usize) -> Option<Reference> {
     let token = tokens.iter().filter(is_word).find(|token| (token.start..=token.span().end).contains(&offset))?;
     let name = lexer::name_of(token).ok()?;
     let entries = outline::outline(&tokens, &mut problems).entries;
-    let entry = entries.iter().find(|entry| entry.name == name)?;
-    let index = outline::names(&entries, &mut problems).index;
+    let is_macro = token.kind == Kind::Macro;
+    let entry = entries.iter().find(|entry| entry.name == name && entry.is_macro() == is_macro)?;
+    let names = outline::names(&entries, &mut problems);
     let mut scope = Scope::default();
-    for at in macros::in_order(&entries, &index, &mut problems) {
+    for at in macros::in_order(&entries, &names.macros, &mut problems) {
         if let Some(parsed) = parse_entry(&entries[at], &mut scope, &mut problems) {
             scope.macros.insert(entries[at].head.text, parsed);
         }

@@ -33,8 +33,11 @@ pub struct Outline<'p, 't> {
 /// For each name, the index of its first entry.
 pub type Index<'e> = HashMap<&'e str, usize>;
 
+/// Rules and macros are kept apart, since a rule's quoted name may start with `$` too.
+#[derive(Default)]
 pub struct Names<'e> {
-    pub index: Index<'e>,
+    pub rules: Index<'e>,
+    pub macros: Index<'e>,
     /// For each entry, whether its name is defined more than once.
     pub is_repeated: Vec<bool>,
 }
@@ -78,9 +81,11 @@ pub fn outline<'p, 't>(tokens: &'p [Token<'t>], problems: &mut Vec<Problem>) -> 
 
 /// Reports each name that is defined twice.
 pub fn names<'e>(entries: &'e [Entry], problems: &mut Vec<Problem>) -> Names<'e> {
-    let mut index = Index::default();
+    let mut rules = Index::default();
+    let mut macros = Index::default();
     let mut is_repeated = vec![false; entries.len()];
     for (at, entry) in entries.iter().enumerate() {
+        let index = if entry.is_macro() { &mut macros } else { &mut rules };
         let first = *index.entry(&entry.name).or_insert(at);
         if first != at {
             is_repeated[first] = true;
@@ -88,7 +93,7 @@ pub fn names<'e>(entries: &'e [Entry], problems: &mut Vec<Problem>) -> Names<'e>
             problems.push(Problem::syntax(entry.head.span(), format!("{} is defined twice", quote(&entry.name))));
         }
     }
-    Names { index, is_repeated }
+    Names { rules, macros, is_repeated }
 }
 
 fn is_definition(tokens: &[Token]) -> bool {

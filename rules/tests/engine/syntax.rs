@@ -1,6 +1,6 @@
 //! The rule language, and what it says about faults.
 
-use lacuna_rules::syntax::parse_file;
+use lacuna_rules::syntax::{parse_file, reference_at};
 
 /// Each rule as `name = expression`, or `name broken`.
 fn rules(text: &str) -> Vec<String> {
@@ -71,6 +71,18 @@ fn names_and_characters_do_not_mix() {
 fn a_name_is_defined_once() {
     assert_eq!(faults("r = a\nr = b"), ["[r] `r` is defined twice"]);
     assert_eq!(rules("r = a\nr = b"), ["r broken"]);
+}
+
+#[test]
+fn a_quoted_name_with_a_dollar_is_no_macro() {
+    let alone = "\"$ref\" = a\n$x = $ref\nr = $ref";
+    assert_eq!(rules(alone), ["$ref = a", "r broken"]);
+    assert_eq!(faults(alone), ["[$ref] unknown macro `$ref`"; 2]);
+
+    let both = "\"$ref\" = a\n$ref = b\nr = $ref";
+    assert_eq!(rules(both), ["$ref = a", "r = b"]);
+    assert!(faults(both).is_empty());
+    assert_eq!(reference_at(both, both.len()).unwrap().expr.unwrap().to_string(), "b");
 }
 
 #[test]
