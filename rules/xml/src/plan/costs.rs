@@ -24,6 +24,8 @@ pub const MISTAKE: u32 = 11;
 pub const SPLIT: u32 = 12;
 /// Removing an element that holds nothing.
 pub const DISCARD: u32 = 12;
+/// The most such elements that are paid for at once, which keeps them cheaper than a lost value.
+const DISCARDS: usize = 20;
 /// Any other change of name.
 pub const RENAME: u32 = 15;
 /// For each further level of a wrapper, and each further element that moves along.
@@ -54,7 +56,7 @@ pub fn of_deleting(view: View, node: NodeId) -> u32 {
     } else if subtree.clone().any(|inner| has_values(view, inner)) {
         LOSE_VALUES + DISCARD
     } else {
-        DISCARD * subtree.len().min(20) as u32
+        DISCARD * subtree.len().min(DISCARDS) as u32
     }
 }
 

@@ -3,14 +3,15 @@
 use crate::document::view::View;
 use crate::schema::{Content, TypeId};
 use crate::syntax::namespaces;
-use crate::syntax::tree::NodeId;
+use crate::syntax::tree::{Attribute, NodeId};
 
 /// What lies deeper, or further on, is taken on trust.
 const DEPTH: usize = 3;
 const CHILDREN: usize = 200;
 
 pub fn fits(view: View, node: NodeId, ty: Option<TypeId>) -> bool {
-    fits_down_to(view, node, ty, DEPTH, &mut { CHILDREN })
+    let mut allowance = CHILDREN;
+    fits_down_to(view, node, ty, DEPTH, &mut allowance)
 }
 
 /// How many of its attributes the type lacks or has other values for, and how many more it needs.
@@ -18,7 +19,7 @@ pub fn attribute_faults(view: View, node: NodeId, ty: Option<TypeId>) -> usize {
     let tree = view.tree;
     let schema = &*view.grammar.schema;
     let Some(ty) = ty.map(|ty| schema.ty(ty)) else { return 0 };
-    let is_wrong = |attribute: &&crate::syntax::tree::Attribute| {
+    let is_wrong = |attribute: &&Attribute| {
         let key = tree.spelling(attribute.key);
         match ty.attributes.iter().find(|declared| *declared.name == *key) {
             Some(declared) => !declared.value.accepts(tree.read(view.text, attribute.value), view.scope(node)),
@@ -51,15 +52,18 @@ fn fits_down_to(view: View, node: NodeId, ty: Option<TypeId>, depth: usize, allo
     };
     let children: Vec<_> = view.children(node).take(CHILDREN + 1).collect();
     let rule = model.rule();
-    let mismatch = rule.symbols(children.iter().map(|&child| grammar.symbol(rule, view.key(child)))).validate();
-    let is_cut_short = |at: usize| at > CHILDREN;
-    if !mismatch.is_ok_and(|mismatch| mismatch.is_none_or(|mismatch| is_cut_short(mismatch.at))) {
+    let symbols = children.iter().map(|&child| grammar.symbol(rule, view.key(child)));
+    let Ok(mismatch) = rule.symbols(symbols).validate() else { return false };
+    // A later mismatch comes only of cutting the children short.
+    if mismatch.is_some_and(|mismatch| mismatch.at <= CHILDREN) {
         return false;
     }
-    children.into_iter().filter(|&child| tree.is_element(child)).all(|child| {
+    for child in children.into_iter().filter(|&child| tree.is_element(child)) {
         *allowance = allowance.saturating_sub(1);
-        depth == 0
-            || *allowance == 0
-            || fits_down_to(view, child, grammar.bind(ty, tree.key(child)).ty, depth - 1, allowance)
-    })
+        let is_trusted = depth == 0 || *allowance == 0;
+        if !is_trusted && !fits_down_to(view, child, grammar.bind(ty, tree.key(child)).ty, depth - 1, allowance) {
+            return false;
+        }
+    }
+    true
 }

@@ -13,14 +13,21 @@ use crate::schema::{TypeId, is_namespace_symbol};
 use crate::syntax::namespaces;
 use crate::syntax::tree::NodeId;
 use foldhash::HashMap;
-use lacuna_rules::Edit;
-use lacuna_rules::Error;
-use lacuna_rules::Interrupt;
-use lacuna_rules::Rule;
-use lacuna_rules::SymbolSet;
 use lacuna_rules::expr::{Name, TEXT};
 use lacuna_rules::symbolic::Measure;
 use lacuna_rules::text::wording::nearest;
+use lacuna_rules::{Edit, Error, Interrupt, Rule, SymbolSet};
+
+/// The unknown names among one element's children that are compared with all those of its rule.
+const GUESSES: usize = 100;
+/// Each candidate costs at least a pass over the children, so a long list gets fewer: this many children's worth.
+const CHILDREN_PER_MEASURE: usize = 20_000;
+/// Completions are candidates too, for fewer children than this.
+const COMPLETED_CHILDREN: usize = 50;
+const COMPLETIONS: usize = 6;
+/// Once this many slots have been passed over for one element, a few plans are enough.
+const EFFORT: usize = 500_000;
+const ENOUGH_PLANS: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Strategy {
@@ -73,10 +80,8 @@ impl<'v> Planner<'v> {
 
     /// The cheapest way, where a lost word is dearer than any number of tags.
     pub fn best_plan(&self, parent: NodeId, ty: Option<TypeId>) -> Result<Option<Vec<Step>>> {
-        self.view
-            .grammar
-            .rule(ty, self.view.tree.key(parent))
-            .map_or(Ok(None), |rule| self.best_under(&rule, parent, ty))
+        let Some(rule) = self.view.grammar.rule(ty, self.view.tree.key(parent)) else { return Ok(None) };
+        self.best_under(&rule, parent, ty)
     }
 
     pub fn plan_without_house(&self, parent: NodeId, ty: Option<TypeId>) -> Result<Vec<Step>> {
@@ -101,8 +106,10 @@ impl<'v> Planner<'v> {
         let others = self.view.children(parent).filter(|&other| other != child);
         let input = rule.symbols(others.clone().map(|other| self.view.grammar.symbol(&rule, self.view.key(other))));
         let mut allowed = SymbolSet::default();
-        let offers = input.interrupted_by(self.interrupt).extend_at(others.filter(|&other| other < child).count())?;
-        offers.iter().for_each(|offer| allowed.add(&offer.one_of));
+        let position = others.filter(|&other| other < child).count();
+        for offer in input.interrupted_by(self.interrupt).extend_at(position)? {
+            allowed.add(&offer.one_of);
+        }
         Ok((!allowed.is_empty()).then(|| self.names(&rule, &allowed)))
     }
 
@@ -125,11 +132,11 @@ impl<'v> Planner<'v> {
         let mut guesses = HashMap::default();
         for (at, &node) in nodes.iter().enumerate().filter(|(_, node)| view.tree.is_element(**node)) {
             let name = view.key(node);
-            // Each guess compares all the rule's names.
             let may_guess =
-                rule.alphabet().mentioned(name).is_none() && (guesses.len() < 100 || guesses.contains_key(name));
+                rule.alphabet().mentioned(name).is_none() && (guesses.len() < GUESSES || guesses.contains_key(name));
             if may_guess && let Some(guess) = guesses.entry(name).or_insert_with(|| self.guess(rule, ty, name)) {
-                (symbols[at], is_movable[at]) = (rule.alphabet().symbol_of(guess), false);
+                symbols[at] = rule.alphabet().symbol_of(guess);
+                is_movable[at] = false;
                 meant.insert(at, guess.clone());
             }
         }
@@ -147,22 +154,26 @@ impl<'v> Planner<'v> {
             rule.alphabet().names().into_iter().flatten().filter(|name| &***name != TEXT && !is_namespace_symbol(name))
         };
         let with_local = |local: &str| known().find(|name| namespaces::split(name).1 == local).cloned();
-        let is_declared = grammar.schema.global(unknown).is_some();
-        with_local(local).or_else(|| {
-            with_local(nearest(local, known().filter(|_| !is_declared).map(|name| namespaces::split(name).1))?)
-        })
+        if let Some(in_other_namespace) = with_local(local) {
+            return Some(in_other_namespace);
+        }
+        // A name that the schema declares is misplaced, not misspelt.
+        if grammar.schema.global(unknown).is_some() {
+            return None;
+        }
+        with_local(nearest(local, known().map(|name| namespaces::split(name).1))?)
     }
 
     fn candidates(&self, case: &Case) -> Result<Vec<Vec<Edit>>> {
         let input = case.children.rule.symbols(case.children.symbols.iter().copied()).interrupted_by(self.interrupt);
-        // Each candidate costs at least a pass over the children, so a long list gets fewer.
-        let share = |most: usize| (20_000 / (1 + case.nodes.len())).clamp(1, most);
+        let share = |most: usize| (CHILDREN_PER_MEASURE / (1 + case.nodes.len())).clamp(1, most);
+        let completions = if case.nodes.len() < COMPLETED_CHILDREN { COMPLETIONS } else { 0 };
         let mut all = Vec::from_iter(input.rearrange()?);
         let further = [
             input.repair_by(Measure::NoReplacing, share(32)).map(|answer| answer.repairs),
             input.repair_by(Measure::FewestEdits, share(6)).map(|answer| answer.repairs),
             input.repair_by(Measure::KeepMost, share(4)).map(|answer| answer.repairs),
-            input.complete(if case.nodes.len() < 50 { 6 } else { 0 }).map(|answer| answer.completions),
+            input.complete(completions).map(|answer| answer.completions),
         ];
         for scripts in further.into_iter().filter(|scripts| *scripts != Err(Error::OverBudget)) {
             for script in scripts? {
@@ -187,7 +198,7 @@ impl<'v> Planner<'v> {
         for edits in self.candidates(&case)? {
             let mut arrangement = Arrangement::new(&case.children, &edits);
             effort += (1 + arrangement.deleted.len()) * arrangement.slots.len();
-            if effort > 500_000 && ranked.len() > 2 {
+            if effort > EFFORT && ranked.len() >= ENOUGH_PLANS {
                 break;
             }
             match arrangement.rescue(&case.children, strategy == Strategy::KeepAll) {
@@ -202,49 +213,44 @@ impl<'v> Planner<'v> {
                 ranked.push((self.rank(&case, &steps, strategy), steps));
             }
         }
-        ranked.sort_by(|a, b| a.0.cmp(&b.0));
+        ranked.sort_by(|(a, _), (b, _)| a.cmp(b));
         Ok(ranked.into_iter().map(|(_, steps)| steps).collect())
     }
 
     fn steps(&self, case: &Case, arrangement: Arrangement) -> Vec<Step> {
-        let (mut steps, mut after, mut choices) = (Vec::new(), None, HashMap::<&SymbolSet, Vec<Name>>::default());
+        let mut choices = HashMap::<&SymbolSet, Vec<Name>>::default();
+        let mut one_of = |symbols| choices.entry(symbols).or_insert_with(|| self.smallest_first(case, symbols)).clone();
         let staying =
             |slot: &Slot| if let Slot::Kept(at) | Slot::Renamed(at, _) = slot { Some(case.nodes[*at]) } else { None };
+        let mut steps = Vec::new();
+        let mut after = None;
         for run in arrangement.slots.split_inclusive(|slot| staying(slot).is_some()) {
             let gap = Gap { after, before: run.last().and_then(staying) };
             after = gap.before;
             for slot in run {
-                let mut smallest_first = |symbols| {
-                    let names = choices.entry(symbols).or_insert_with(|| {
-                        let mut names = self.names(case.children.rule, symbols);
-                        names.sort_by_cached_key(|name| self.sketcher.size(case.ty, name).unwrap_or(u64::MAX));
-                        names
-                    });
-                    names.clone()
-                };
-                steps.extend(match slot {
-                    Slot::Kept(at) => case.meant.get(at).map(|name| Step::Rename {
-                        node: case.nodes[*at],
-                        one_of: vec![name.clone()],
-                        is_misspelt: true,
-                    }),
-                    Slot::Moved(at) => Some(Step::Move { node: case.nodes[*at], gap }),
-                    Slot::Renamed(at, symbols) => Some(Step::Rename {
-                        node: case.nodes[*at],
-                        one_of: smallest_first(symbols),
-                        is_misspelt: false,
-                    }),
-                    Slot::New(symbols) => Some(Step::Insert { gap, one_of: smallest_first(symbols) }),
+                steps.push(match slot {
+                    Slot::Kept(at) => {
+                        let Some(meant) = case.meant.get(at) else { continue };
+                        Step::Rename { node: case.nodes[*at], one_of: vec![meant.clone()], is_misspelt: true }
+                    }
+                    Slot::Moved(at) => Step::Move { node: case.nodes[*at], gap },
+                    Slot::Renamed(at, symbols) => {
+                        Step::Rename { node: case.nodes[*at], one_of: one_of(symbols), is_misspelt: false }
+                    }
+                    Slot::New(symbols) => Step::Insert { gap, one_of: one_of(symbols) },
                 });
             }
         }
-        steps.extend(
-            arrangement
-                .deleted
-                .iter()
-                .map(|at| Step::Delete { node: case.nodes[*at], meant: case.meant.get(at).cloned() }),
-        );
+        for at in &arrangement.deleted {
+            steps.push(Step::Delete { node: case.nodes[*at], meant: case.meant.get(at).cloned() });
+        }
         steps
+    }
+
+    fn smallest_first(&self, case: &Case, symbols: &SymbolSet) -> Vec<Name> {
+        let mut names = self.names(case.children.rule, symbols);
+        names.sort_by_cached_key(|name| self.sketcher.size(case.ty, name).unwrap_or(u64::MAX));
+        names
     }
 
     fn rank(&self, case: &Case, steps: &[Step], strategy: Strategy) -> Rank {

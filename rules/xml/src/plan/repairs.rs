@@ -19,7 +19,9 @@ pub fn repairs(question: &Question) -> Result<Vec<Repair>> {
     });
     let reach = Reach::of(view, &repairs);
     let mut by_parent = HashMap::<NodeId, Vec<Repair>>::default();
-    repairs.into_iter().for_each(|repair| by_parent.entry(repair.parent).or_default().push(repair));
+    for repair in repairs {
+        by_parent.entry(repair.parent).or_default().push(repair);
+    }
 
     let mut groups = Vec::new();
     for fault in question.faults {
@@ -37,7 +39,7 @@ pub fn repairs(question: &Question) -> Result<Vec<Repair>> {
         groups.push((fault.node, own));
     }
     groups.extend(by_parent);
-    groups.sort_by_key(|group| group.0);
+    groups.sort_by_key(|&(parent, _)| parent);
     Ok(groups.into_iter().flat_map(|(_, own)| with_fillers_held_back(own)).collect())
 }
 
@@ -56,9 +58,13 @@ impl Reach {
         for Repair { parent, step, .. } in repairs {
             match *step {
                 Step::Insert { .. } | Step::Move { .. } => {}
-                Step::Close { .. } => _ = reach.subtrees.insert(*parent),
+                Step::Close { .. } => {
+                    reach.subtrees.insert(*parent);
+                }
                 Step::Split { .. } => reach.parents.extend([*parent, view.tree.parent(*parent)]),
-                Step::Delete { node, .. } | Step::Rename { node, .. } => _ = reach.subtrees.insert(node),
+                Step::Delete { node, .. } | Step::Rename { node, .. } => {
+                    reach.subtrees.insert(node);
+                }
                 Step::Unwrap { node } => {
                     reach.parents.insert(*parent);
                     reach.subtrees.insert(node);
@@ -102,9 +108,9 @@ fn with_fillers_held_back(mut repairs: Vec<Repair>) -> Vec<Repair> {
     drastic.sort_unstable();
     for repair in &mut repairs {
         if let Step::Insert { gap, .. } = repair.step {
-            let from_gap = &drastic[drastic.partition_point(|other| Some(other.0) < gap.after)..];
-            let beside = from_gap.iter().take_while(|other| gap.before.is_none_or(|before| other.0 <= before));
-            repair.level = beside.map(|other| other.1).max().unwrap_or(Level::Add);
+            let from_gap = &drastic[drastic.partition_point(|&(node, _)| Some(node) < gap.after)..];
+            let beside = from_gap.iter().take_while(|&&(node, _)| gap.before.is_none_or(|before| node <= before));
+            repair.level = beside.map(|&(_, level)| level).max().unwrap_or(Level::Add);
         }
     }
     repairs

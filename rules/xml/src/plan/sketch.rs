@@ -7,7 +7,9 @@ use crate::document::view::View;
 use crate::habits::{self, Habits};
 use crate::schema::{Binding, Content, ElementId, Standing, TypeId, is_namespace_symbol};
 use foldhash::HashMap;
+use lacuna_rules::Rule;
 use lacuna_rules::expr::{Name, TEXT};
+use lacuna_rules::symbolic::Symbol;
 use std::cell::{OnceCell, RefCell};
 
 const ELEMENT: u64 = 1_000;
@@ -15,6 +17,10 @@ const ELEMENT: u64 = 1_000;
 const BLANK: u64 = 300;
 /// Larger subtrees are not worth writing, and a schema can make them exponential.
 const LARGEST: u64 = 10_000 * ELEMENT;
+/// How much lighter each use makes a name, when children are chosen by habit.
+const WEIGHT_OF_USE: f32 = 100.0;
+/// With more children than this, none is examined for whether another could take its place.
+const EXAMINED_CHILDREN: usize = 50;
 
 #[derive(Clone)]
 struct Sketch {
@@ -37,7 +43,9 @@ impl<'v> Sketcher<'v> {
     /// The size of the smallest valid child of this name, if there is one.
     pub fn size(&self, parent: Option<TypeId>, name: &str) -> Option<u64> {
         let binding = self.view.grammar.bind(parent, name);
-        binding.element.inspect(|&element| self.solve(element));
+        if let Some(element) = binding.element {
+            self.solve(element);
+        }
         self.size_of(binding, name)
     }
 
@@ -50,16 +58,18 @@ impl<'v> Sketcher<'v> {
     /// The same as a writer would have them. Where there is a choice and no habit, the place is `None`.
     pub fn usual_children(&self, element: ElementId, habits: &Habits) -> Option<Vec<Option<Name>>> {
         let declared = self.view.grammar.schema.element(element);
-        let rule =
-            self.view.grammar.rule(Some(declared.ty), &declared.name).filter(|_| !self.children(element).is_empty())?;
-        let name = |symbol| {
-            Some(rule.alphabet().name(symbol))
-                .filter(|name| symbol != rule.alphabet().other() && !is_namespace_symbol(name))
-        };
+        let rule = self.view.grammar.rule(Some(declared.ty), &declared.name)?;
+        if self.children(element).is_empty() {
+            return None;
+        }
+        let name = |symbol| writable_name(&rule, symbol);
         let uses = |name: &str| habits.uses(habits::word(&declared.name), habits::word(name));
         let weight = |symbol| {
-            let size = self.size(Some(declared.ty), name(symbol)?)?;
-            Some(ELEMENT + ((size + LARGEST) as f32 / (1.0 + 100.0 * uses(name(symbol)?))) as u64)
+            let name = name(symbol)?;
+            let size = self.size(Some(declared.ty), name)?;
+            // With `LARGEST` added, habit counts for more than size.
+            let discounted = (size + LARGEST) as f32 / (1.0 + WEIGHT_OF_USE * uses(name));
+            Some(ELEMENT + discounted as u64)
         };
         let symbols = rule.lightest(weight).ok()??;
         let is_the_only_one = |at: usize| {
@@ -68,7 +78,9 @@ impl<'v> Sketcher<'v> {
             offers.iter().filter(|offer| offer.missing == 0).flat_map(|offer| offer.one_of.iter()).nth(1).is_none()
         };
         let settled = |(at, &symbol)| {
-            name(symbol).filter(|name| uses(name) > 0.0 || symbols.len() > 50 || is_the_only_one(at)).map(Name::from)
+            let name = name(symbol)?;
+            let is_settled = uses(name) > 0.0 || symbols.len() > EXAMINED_CHILDREN || is_the_only_one(at);
+            is_settled.then(|| Name::from(name))
         };
         Some(symbols.iter().enumerate().map(settled).collect())
     }
@@ -78,8 +90,10 @@ impl<'v> Sketcher<'v> {
     }
 
     fn size_of(&self, binding: Binding, name: &str) -> Option<u64> {
+        if name == TEXT {
+            return Some(ELEMENT + BLANK);
+        }
         match binding {
-            _ if name == TEXT => Some(ELEMENT + BLANK),
             Binding { element: Some(element), .. } => {
                 self.sketches.borrow().get(&element)?.as_ref().map(|sketch| sketch.size)
             }
@@ -93,7 +107,9 @@ impl<'v> Sketcher<'v> {
         let tree = self.view.tree;
         let uses = self.uses.get_or_init(|| {
             let mut uses = vec![0; tree.names.len()];
-            tree.nodes.iter().for_each(|node| uses[node.key as usize] += 1);
+            for node in &tree.nodes {
+                uses[node.key as usize] += 1;
+            }
             uses
         });
         tree.names.get_index_of(name).map_or(0, |name| (1 + uses[name]).ilog2().into())
@@ -120,14 +136,24 @@ impl<'v> Sketcher<'v> {
             }
             self.sketches.borrow_mut().insert(element, sketch);
         }
-        let improve = |element: &ElementId| {
-            let sketch = self.attempt(*element, false);
-            let mut sketches = self.sketches.borrow_mut();
-            let is_better =
-                sketch.as_ref().is_some_and(|new| sketches[element].as_ref().is_none_or(|old| new.size < old.size));
-            is_better.then(|| sketches.insert(*element, sketch))
-        };
-        while unsettled.iter().rev().filter_map(improve).count() > 0 {}
+        let mut has_improved = true;
+        while has_improved {
+            has_improved = false;
+            for &element in unsettled.iter().rev() {
+                has_improved |= self.improve(element);
+            }
+        }
+    }
+
+    /// Whether the sizes known by now give the element a smaller sketch.
+    fn improve(&self, element: ElementId) -> bool {
+        let Some(new) = self.attempt(element, false) else { return false };
+        let mut sketches = self.sketches.borrow_mut();
+        let is_better = sketches[&element].as_ref().is_none_or(|old| new.size < old.size);
+        if is_better {
+            sketches.insert(element, Some(new));
+        }
+        is_better
     }
 
     /// The smallest element that can be built from the sizes known so far, or with `is_childless` from nothing.
@@ -135,26 +161,30 @@ impl<'v> Sketcher<'v> {
         let grammar = self.view.grammar;
         let declared = self.view.grammar.schema.element(element);
         let ty = grammar.schema.type_of(element);
-        let blanks = ty.attributes.iter().filter(|attribute| attribute.is_required).count()
-            + usize::from(matches!(ty.content, Content::Value(_)) || ty.is_abstract);
+        let required = ty.attributes.iter().filter(|attribute| attribute.is_required).count();
+        let needs_value_or_type = matches!(ty.content, Content::Value(_)) || ty.is_abstract;
+        let blanks = required + usize::from(needs_value_or_type);
         let mut sketch =
             Sketch { size: ELEMENT + BLANK * blanks as u64 - self.familiarity(&declared.name), children: Vec::new() };
         let Some(rule) = grammar.rule(Some(declared.ty), &declared.name).filter(|rule| rule.accepts(&[]) != Ok(true))
         else {
             return Some(sketch);
         };
-        let name = |symbol| {
-            Some(rule.alphabet().name(symbol))
-                .filter(|name| symbol != rule.alphabet().other() && !is_namespace_symbol(name))
-        };
-        let size = |symbol| self.known_size(Some(declared.ty), name(symbol)?);
         if is_childless {
             return None;
         }
+        let name = |symbol| writable_name(&rule, symbol);
+        let size = |symbol| self.known_size(Some(declared.ty), name(symbol)?);
         for symbol in rule.lightest(size).ok()?? {
             sketch.size += size(symbol)?;
             sketch.children.push(name(symbol)?.into());
         }
         (sketch.size <= LARGEST).then_some(sketch)
     }
+}
+
+/// `None` for a symbol that stands for many names.
+fn writable_name(rule: &Rule, symbol: Symbol) -> Option<&str> {
+    let name = rule.alphabet().name(symbol);
+    (symbol != rule.alphabet().other() && !is_namespace_symbol(name)).then_some(name)
 }

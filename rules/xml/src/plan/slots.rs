@@ -5,11 +5,8 @@
 
 use crate::Result;
 use foldhash::HashSet;
-use lacuna_rules::Interrupt;
-use lacuna_rules::Rule;
-use lacuna_rules::SymbolSet;
 use lacuna_rules::symbolic::Symbol;
-use lacuna_rules::{Edit, Op};
+use lacuna_rules::{Edit, Interrupt, Op, Rule, SymbolSet};
 
 /// One place in the mended sequence. The numbers are positions among the original children.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,6 +37,22 @@ const NEARBY: usize = 64;
 /// Symbols that may be read in looking for room, for one arrangement.
 const ROOM_SEARCH: usize = 1_000_000;
 
+/// A slot for something new, which a deleted child might fill.
+struct Opening {
+    /// The position among the original children.
+    at: usize,
+    slot: usize,
+}
+
+/// A place for a deleted child. Lower is better, in the order of the fields.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Room {
+    /// The new elements that it calls for.
+    missing: usize,
+    distance: usize,
+    gap: usize,
+}
+
 impl Arrangement {
     pub fn new(children: &Children, edits: &[Edit]) -> Self {
         let mut slots = Vec::with_capacity(children.symbols.len() + edits.len());
@@ -48,30 +61,38 @@ impl Arrangement {
         let mut openings = Vec::new();
         for edit in edits {
             slots.extend((next..edit.at).map(Slot::Kept));
-            next = edit.at + usize::from(edit.op != Op::Insert);
-            deleted.extend((edit.op != Op::Insert).then_some(edit.at));
+            next = edit.at;
+            if edit.op != Op::Insert {
+                deleted.push(edit.at);
+                next += 1;
+            }
             if edit.op != Op::Delete {
-                openings.push((edit.at, slots.len()));
+                openings.push(Opening { at: edit.at, slot: slots.len() });
                 slots.push(Slot::New(edit.one_of.clone()));
             }
         }
         slots.extend((next..children.symbols.len()).map(Slot::Kept));
-        deleted.retain(|&child| {
-            let middle = openings.partition_point(|opening| opening.0 < child);
-            let nearby = openings[middle.saturating_sub(NEARBY)..]
-                .iter()
-                .take(2 * NEARBY)
-                .filter(|_| children.is_movable[child]);
-            let fitting = nearby.filter(
-                |opening| matches!(&slots[opening.1], Slot::New(symbols) if symbols.contains(children.symbols[child])),
-            );
-            fitting
-                .min_by_key(|opening| opening.0.abs_diff(child))
-                .map(|opening| opening.1)
-                .map(|at| slots[at] = Slot::Moved(child))
-                .is_none()
-        });
-        Self { slots, deleted }
+        let mut arrangement = Self { slots, deleted: Vec::new() };
+        for child in deleted {
+            match arrangement.nearest_opening(children, child, &openings) {
+                Some(slot) => arrangement.slots[slot] = Slot::Moved(child),
+                None => arrangement.deleted.push(child),
+            }
+        }
+        arrangement
+    }
+
+    /// The slot of the nearest insertion that the child could stand for.
+    fn nearest_opening(&self, children: &Children, child: usize, openings: &[Opening]) -> Option<usize> {
+        if !children.is_movable[child] {
+            return None;
+        }
+        let middle = openings.partition_point(|opening| opening.at < child);
+        let nearby = openings[middle.saturating_sub(NEARBY)..].iter().take(2 * NEARBY);
+        let symbol = children.symbols[child];
+        let fits =
+            |opening: &&Opening| matches!(&self.slots[opening.slot], Slot::New(one_of) if one_of.contains(symbol));
+        nearby.filter(fits).min_by_key(|opening| opening.at.abs_diff(child)).map(|opening| opening.slot)
     }
 
     /// Finds room for the deleted children: if `may_insert`, even where that calls for new elements.
@@ -81,9 +102,14 @@ impl Arrangement {
         for child in std::mem::take(&mut self.deleted) {
             let symbol = children.symbols[child];
             let is_hopeful = children.is_movable[child] && !homeless.contains(&symbol) && searched < ROOM_SEARCH;
-            searched += if is_hopeful { self.slots.len() } else { 0 };
-            if !(is_hopeful && self.place(children, child, may_insert)?) {
-                homeless.extend(is_hopeful.then_some(symbol));
+            if !is_hopeful {
+                self.deleted.push(child);
+                continue;
+            }
+            searched += self.slots.len();
+            let is_placed = self.place(children, child, may_insert)?;
+            if !is_placed {
+                homeless.insert(symbol);
                 self.deleted.push(child);
             }
         }
@@ -100,9 +126,12 @@ impl Arrangement {
         let home = self.home(child);
         let rooms = input.extend()?.into_iter().enumerate().filter_map(|(gap, offers)| {
             let offer = offers.into_iter().find(|offer| offer.one_of.contains(symbol))?;
-            Some((offer.missing, gap.abs_diff(home), gap))
+            Some(Room { missing: offer.missing, distance: gap.abs_diff(home), gap })
         });
-        let Some((missing, _, gap)) = rooms.min().filter(|room| room.0 == 0 || may_insert) else { return Ok(false) };
+        let Some(Room { missing, gap, .. }) = rooms.min() else { return Ok(false) };
+        if missing > 0 && !may_insert {
+            return Ok(false);
+        }
         let offers = if missing > 0 { input.extend_at(gap)? } else { Vec::new() };
         self.slots.insert(gap, Slot::Moved(child));
         for edit in offers.into_iter().filter(|offer| offer.one_of.contains(symbol)).flat_map(|offer| offer.with).rev()
@@ -125,13 +154,13 @@ impl Arrangement {
             let end = if let Some(Slot::Kept(end)) = run.last() { *end } else { usize::MAX };
             let mut openings = run.iter_mut().filter(|slot| matches!(slot, Slot::New(_)));
             while let Some(child) = candidates.next_if(|&child| child < end) {
-                match may_rename(child).then(|| openings.next()).flatten() {
-                    Some(slot) => {
-                        if let Slot::New(symbols) = slot {
-                            *slot = Slot::Renamed(child, std::mem::take(symbols));
-                        }
-                    }
-                    None => remaining.push(child),
+                let opening = if may_rename(child) { openings.next() } else { None };
+                if let Some(slot) = opening
+                    && let Slot::New(symbols) = slot
+                {
+                    *slot = Slot::Renamed(child, std::mem::take(symbols));
+                } else {
+                    remaining.push(child);
                 }
             }
         }

@@ -29,6 +29,10 @@ pub struct Run {
 }
 
 impl Run {
+    pub fn single(node: NodeId) -> Self {
+        Self { first: node, last: node }
+    }
+
     pub fn nodes(self, tree: &Tree) -> impl Iterator<Item = NodeId> + '_ {
         std::iter::successors(Some(self.first), move |&node| {
             (node < self.last).then(|| tree.nodes[node].next as NodeId)
