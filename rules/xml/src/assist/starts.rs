@@ -5,7 +5,7 @@ use crate::Result;
 use crate::analysis::Analysis;
 use crate::library::{Library, Opening, Settings};
 use crate::mend::spacing;
-use crate::mend::template::{Layout, Writer};
+use crate::mend::writer::{Layout, Writer};
 use crate::plan::Sketcher;
 use crate::syntax::namespaces;
 use crate::syntax::tree::DOCUMENT;

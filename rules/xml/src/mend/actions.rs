@@ -15,6 +15,9 @@ use lacuna_rules::problem::Problem;
 use lacuna_rules::text::source::Span;
 use lacuna_rules::text::wording::quote;
 
+/// The most findings that one request gets actions for.
+const FINDINGS: usize = 50;
+
 pub struct Action {
     pub title: String,
     /// What it mends.
@@ -31,18 +34,26 @@ impl Action {
     }
 }
 
+/// One way to mend a finding.
+struct Way {
+    title: String,
+    splices: Vec<Splice>,
+}
+
 impl Analysis {
     /// The actions for the findings that touch `span`, the best for each finding first.
     pub fn actions(&self, text: &str, span: Span, interrupt: &Interrupt) -> Result<Vec<Action>> {
+        if !self.setting.privacy.shows_schema() {
+            return Ok(Vec::new());
+        }
         let planner = Planner::new(self.view(text), interrupt);
         let alternatives = Alternatives::new(self, &planner);
         let mut actions: Vec<Action> = Vec::new();
-        let findings = self.findings.iter().filter(|_| self.setting.privacy.shows_schema());
-        let mut findings: Vec<_> = findings.filter(|finding| finding.problem.touches(&span)).collect();
+        let mut findings: Vec<_> = self.findings.iter().filter(|finding| finding.problem.touches(&span)).collect();
         findings.sort_by_key(|finding| finding.problem.span.start);
-        for finding in findings.into_iter().take(50) {
+        for finding in findings.into_iter().take(FINDINGS) {
             actions.extend(Action::from_replacement(&finding.problem));
-            for (title, splices) in self.ways(&planner, &alternatives, finding)? {
+            for Way { title, splices } in self.ways(&planner, &alternatives, finding)? {
                 if !splices.is_empty() && actions.iter().all(|action| action.splices != splices) {
                     let title = self.setting.privacy.censor_text(&title, text, &planner.view.grammar.schema);
                     actions.push(Action { title, problem: finding.problem.clone(), splices });
@@ -52,34 +63,31 @@ impl Analysis {
         Ok(actions)
     }
 
-    fn ways(
-        &self,
-        planner: &Planner,
-        alternatives: &Alternatives,
-        finding: &Finding,
-    ) -> Result<Vec<(String, Vec<Splice>)>> {
+    fn ways(&self, planner: &Planner, alternatives: &Alternatives, finding: &Finding) -> Result<Vec<Way>> {
         let view = planner.view;
+        let single = |title: String, splice: Splice| Way { title, splices: vec![splice] };
         Ok(match &finding.remedy {
             Remedy::None | Remedy::Replace(_) => Vec::new(),
             Remedy::RemoveAttribute(span) => {
-                vec![("Remove the attribute".into(), vec![Splice::plain(span.clone(), "")])]
+                vec![single("Remove the attribute".into(), Splice::plain(span.clone(), ""))]
             }
             Remedy::Choose(span, choices) | Remedy::Respell(span, choices) => choices
                 .iter()
                 .map(|choice| {
-                    (format!("Change to {}", quote(choice)), vec![Splice::plain(span.clone(), escape(choice))])
+                    single(format!("Change to {}", quote(choice)), Splice::plain(span.clone(), escape(choice)))
                 })
                 .collect(),
             &Remedy::AddAttribute { node, ty, index } => {
                 let name = view.spell(node, &view.grammar.schema.ty(ty).attributes[index].name, true);
-                vec![(
-                    format!("Add the attribute {}", quote(&name)),
-                    vec![add_attribute(view, &planner.sketcher, node, ty, &[index])],
-                )]
+                let splice = add_attribute(view, &planner.sketcher, node, ty, &[index]);
+                vec![single(format!("Add the attribute {}", quote(&name)), splice)]
             }
             Remedy::Content(repair) => {
-                let each = alternatives.of(repair)?.into_iter();
-                each.map(|repairs| (self.title(planner, &repairs), self.splices(planner, &repairs))).collect()
+                let way = |repairs: Vec<Repair>| Way {
+                    title: self.title(planner, &repairs),
+                    splices: self.splices(planner, &repairs),
+                };
+                alternatives.of(repair)?.into_iter().map(way).collect()
             }
         })
     }
@@ -91,8 +99,9 @@ impl Analysis {
             Editor::new(planner.view, &planner.sketcher, &self.records, own[0].parent).splices(&steps)
         });
         let mut splices: Vec<_> = each.collect();
-        splices.sort_by_key(|splice| (splice.span.start, splice.span.end));
-        if splices.windows(2).all(|pair| pair[0].span.end <= pair[1].span.start) { splices } else { Vec::new() }
+        super::sort(&mut splices);
+        let are_apart = splices.windows(2).all(|pair| pair[0].span.end <= pair[1].span.start);
+        if are_apart { splices } else { Vec::new() }
     }
 
     fn title(&self, planner: &Planner, repairs: &[Repair]) -> String {
@@ -113,16 +122,15 @@ impl Analysis {
                 Step::Adopt { run, .. } => format!("move {} {}", view.mention(run.first), wording.new_home(run)),
                 Step::Split { before, .. } => format!("split {} at {}", view.mention(parent), view.mention(before)),
                 Step::Close { at } => {
-                    format!(
-                        "insert {} {}",
-                        quote(&format!("</{}>", view.tree.name(parent))),
-                        wording.place_of_end_tag(at)
-                    )
+                    let end_tag = quote(&format!("</{}>", view.tree.name(parent)));
+                    format!("insert {end_tag} {}", wording.place_of_end_tag(at))
                 }
             }
         });
         let mut title = each.collect::<Vec<_>>().join(", and ");
-        title.get_mut(..1).map(str::make_ascii_uppercase);
+        if let Some(initial) = title.get_mut(..1) {
+            initial.make_ascii_uppercase();
+        }
         title
     }
 }

@@ -57,7 +57,8 @@ impl<'a> Alternatives<'a> {
         };
         let mut banned = vec![repair.step.clone()];
         let mut found = Vec::new();
-        while found.len() < SEARCHES && self.searches.replace(self.searches.get() + 1) < SEARCHES_IN_ALL {
+        while found.len() < SEARCHES && self.searches.get() < SEARCHES_IN_ALL {
+            self.searches.set(self.searches.get() + 1);
             let habits = self.habits.get_or_init(|| guide.habits(tree, faults));
             let steps = guide.steps(findings.len());
             let mut repairs =
@@ -81,7 +82,9 @@ impl<'a> Alternatives<'a> {
         let mut plans = self.planner.plans(parent, ty, Strategy::FewestChanges)?;
         plans.extend(self.planner.plans(parent, ty, Strategy::KeepAll)?);
         plans.retain(|plan| !plan.contains(step) && best.iter().all(|other| other == step || plan.contains(other)));
-        plans.iter_mut().for_each(|plan| plan.retain(|own| !best.contains(own)));
+        for plan in &mut plans {
+            plan.retain(|own| !best.contains(own));
+        }
         Ok(plans.into_iter().filter(|steps| steps.len() <= STEPS).take(OTHER_PLANS).collect())
     }
 }

@@ -1,14 +1,14 @@
 //! The steps of a plan for one element's children, as text edits.
 
 use super::indent::{Indenter, Shift};
+use super::writer::{Layout, Writer};
 use super::{Splice, apply, spacing};
 use crate::document::grammar::Record;
 use crate::document::view::View;
-use crate::mend::template::{Layout, Template, Writer};
 use crate::plan::{Gap, Run, Sketcher, Step};
 use crate::schema::TypeId;
 use crate::syntax::tree::{Closing, NodeId};
-use lacuna_rules::expr::TEXT;
+use lacuna_rules::expr::{Name, TEXT};
 use lacuna_rules::text::source::Span;
 
 pub struct Editor<'e> {
@@ -36,7 +36,7 @@ impl<'e> Editor<'e> {
             splices.extend(together[0].gap().and_then(|gap| self.fill(gap, together)));
             splices.extend(together.iter().flat_map(|step| self.in_place(step)));
         }
-        splices.sort_by_key(|splice| (splice.span.start, splice.span.end));
+        super::sort(&mut splices);
         splices
     }
 
@@ -45,7 +45,7 @@ impl<'e> Editor<'e> {
         let removal = |span: Span| vec![Splice::plain(spacing::with_line(self.view.text, span), "")];
         match *step {
             Step::Insert { .. } => Vec::new(),
-            Step::Move { node, .. } => removal(self.luggage(Run { first: node, last: node })),
+            Step::Move { node, .. } => removal(self.luggage(Run::single(node))),
             Step::Adopt { run, .. } => removal(self.luggage(run)),
             Step::Delete { node, .. } => removal(self.view.tree.nodes[node].whole.span()),
             Step::Rename { node, ref one_of, .. } => self.rename(node, &one_of[0]),
@@ -66,8 +66,9 @@ impl<'e> Editor<'e> {
         let span = self.luggage(run);
         let mut edits = Vec::new();
         if let Some((from, to)) = spacing::line_of(self.view, run.first).zip(line) {
-            edits = self.indenter().among(span.clone(), run.nodes(self.view.tree), Shift::new(from, to));
-            edits.extend(self.indenter().inside(run, Shift::new(from, to)));
+            let shift = Shift::new(from, to);
+            edits = self.indenter().among(span.clone(), run.nodes(self.view.tree), shift);
+            edits.extend(self.indenter().inside(run, shift));
             edits.sort_by_key(|edit| edit.span.start);
         }
         let within = edits
@@ -78,24 +79,26 @@ impl<'e> Editor<'e> {
 
     pub fn can_take(&self, step: &Step) -> bool {
         let is_editable = |node: NodeId| !self.view.tree.nodes[node].is_from_entity;
-        let is_writable = |names: &[lacuna_rules::expr::Name]| {
+        let is_writable = |names: &[Name]| {
             names.first().is_some_and(|name| &**name != TEXT && self.sketcher.size(self.ty, name).is_some())
         };
         let holds_include = |node: NodeId| {
             let whole = self.view.tree.nodes[node].whole;
             self.view.tree.includes.iter().any(|include| (whole.start..whole.end).contains(&include.start))
         };
-        is_editable(self.parent)
-            && step.gap().is_none_or(|gap| self.anchor(gap).is_some())
-            && match step {
-                Step::Insert { one_of, .. } => is_writable(one_of),
-                Step::Move { node, .. } | Step::Unwrap { node } => is_editable(*node),
-                Step::Adopt { run, .. } => run.nodes(self.view.tree).all(is_editable),
-                Step::Wrap { names, .. } => !names.is_empty(),
-                Step::Split { .. } | Step::Close { .. } => true,
-                Step::Delete { node, .. } => is_editable(*node) && !holds_include(*node),
-                Step::Rename { node, one_of, .. } => is_editable(*node) && is_writable(one_of),
-            }
+        let has_place = is_editable(self.parent) && step.gap().is_none_or(|gap| self.anchor(gap).is_some());
+        if !has_place {
+            return false;
+        }
+        match step {
+            Step::Insert { one_of, .. } => is_writable(one_of),
+            Step::Move { node, .. } | Step::Unwrap { node } => is_editable(*node),
+            Step::Adopt { run, .. } => run.nodes(self.view.tree).all(is_editable),
+            Step::Wrap { names, .. } => !names.is_empty(),
+            Step::Split { .. } | Step::Close { .. } => true,
+            Step::Delete { node, .. } => is_editable(*node) && !holds_include(*node),
+            Step::Rename { node, one_of, .. } => is_editable(*node) && is_writable(one_of),
+        }
     }
 
     /// The offset of a gap. There is none between two nodes from one entity.
@@ -112,19 +115,19 @@ impl<'e> Editor<'e> {
         let own = &self.view.tree.nodes[self.parent];
         let holds_text = view.grammar.model(self.ty).is_none_or(|model| model.holds_text());
         let line = spacing::child_line(view, self.parent, [gap.after, gap.before], holds_text);
-        let unit = spacing::indent_unit(view, self.parent).unwrap_or("  ");
+        let unit = spacing::indent_unit(view, self.parent).unwrap_or(spacing::USUAL_UNIT);
         let layout = line.as_deref().map_or(Layout::INLINE, |line| Layout { line, unit });
         let mut writer = Writer::new(view, self.sketcher, self.parent);
         let at = self.anchor(gap)?;
         let is_empty_tag = own.closing == Closing::EmptyTag;
-        writer.template.push(if is_empty_tag { ">" } else { "" });
+        if is_empty_tag {
+            writer.template.push(">");
+        }
         for step in steps {
             writer.template.push(layout.line);
             match step {
                 Step::Insert { one_of, .. } => writer.element(self.ty, &one_of[0], layout),
-                &&Step::Move { node, .. } => {
-                    writer.template.push(&self.moved(Run { first: node, last: node }, line.as_deref()))
-                }
+                &&Step::Move { node, .. } => writer.template.push(&self.moved(Run::single(node), line.as_deref())),
                 &&Step::Adopt { run, .. } => writer.template.push(&self.moved(run, line.as_deref())),
                 _ => {}
             }
@@ -135,7 +138,8 @@ impl<'e> Editor<'e> {
         if is_empty_tag {
             writer.template.push(&format!("</{}>", view.tree.name(self.parent)));
         }
-        Some(Splice { span: if is_empty_tag { at - "/>".len()..at } else { at..at }, template: writer.template })
+        let start = if is_empty_tag { at - "/>".len() } else { at };
+        Some(Splice { span: start..at, template: writer.template })
     }
 
     fn rename(&self, node: NodeId, name: &str) -> Vec<Splice> {
@@ -146,15 +150,12 @@ impl<'e> Editor<'e> {
             .attributes_of(node)
             .iter()
             .find(|attribute| tree.spelling(attribute.name) == "xmlns" && attribute.quoted.is_some());
-        let mut splices = match default_namespace.filter(|_| !declaration.is_empty()) {
-            Some(old) => vec![
+        let mut splices = match default_namespace {
+            Some(old) if !declaration.is_empty() => vec![
                 Splice::plain(tree.name_span(node), &written),
                 Splice::plain(old.whole.span(), declaration.trim_start()),
             ],
-            None => vec![Splice {
-                span: tree.name_span(node),
-                template: Template::plain(format!("{written}{declaration}")),
-            }],
+            _ => vec![Splice::plain(tree.name_span(node), format!("{written}{declaration}"))],
         };
         if own.closing == Closing::EndTag {
             splices.push(Splice::plain(own.content.end as usize..own.whole.end as usize, format!("</{written}>")));
@@ -168,9 +169,10 @@ pub fn add_attribute(view: View, sketcher: &Sketcher, node: NodeId, ty: TypeId, 
     let at = view.tree.attributes_of(node).last().map_or(view.tree.name_span(node).end, |last| last.whole.end as usize);
     let mut writer = Writer::new(view, sketcher, node);
     for &index in indices {
+        let attribute = &view.grammar.schema.ty(ty).attributes[index];
         writer.template.push(" ");
-        writer.attribute(&view.grammar.schema.ty(ty).attributes[index]);
-        writer.declare_prefix_of(&view.grammar.schema.ty(ty).attributes[index].name, ty);
+        writer.attribute(attribute);
+        writer.declare_prefix_of(&attribute.name, ty);
     }
     Splice { span: at..at, template: writer.template }
 }

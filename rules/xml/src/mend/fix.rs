@@ -5,11 +5,12 @@
 //! character until the end, so that it can be found again wherever it has moved.
 
 use super::round::Round;
+use super::template::HoleKind;
 use super::{Splice, apply};
 use crate::Result;
 use crate::analysis::Analysis;
 use crate::library::{Library, Settings};
-use crate::mend::template::HoleKind;
+
 use crate::plan::Level;
 use lacuna_rules::Interrupt;
 use lacuna_rules::problem::{Code, Problem};
@@ -55,21 +56,14 @@ impl Fixed {
             if analysis.is_well_formed && !next.is_well_formed {
                 break;
             }
-            (source, analysis) = (edited, next);
+            source = edited;
+            analysis = next;
             rounds.push(round);
         }
         let (text, to_supply) = blanks.strip(source.text());
         let source = Source::new(original.path(), text);
         let mut remaining = if to_supply.is_empty() { analysis.problems() } else { analyze(&source)?.problems() };
-        // A blank is reported once, as something to supply, and not again as an invalid value.
-        let reported_at = |blank: &Problem| {
-            let before = &source.text()[..blank.span.start];
-            before.rfind('<').filter(|_| before.ends_with('>')).map_or(before.len(), |tag| tag + 1)
-        };
-        let places: Vec<_> = to_supply.iter().map(reported_at).collect();
-        remaining.retain(|problem| {
-            !matches!(problem.code, Code::Value | Code::Missing) || places.binary_search(&problem.span.start).is_err()
-        });
+        drop_echoes(&mut remaining, &to_supply, source.text());
         // While one fault of syntax stays, what was done about the others rests on a guess.
         let is_better =
             analysis.is_well_formed && (remaining.len() < faults_before || rounds.iter().any(|round| round.reveals));
@@ -90,12 +84,29 @@ impl Fixed {
     }
 }
 
+/// A blank is reported once, as something to supply, and not again as an invalid value.
+fn drop_echoes(problems: &mut Vec<Problem>, blanks: &[Problem], text: &str) {
+    // A fault in an element's value is reported at the element's name.
+    let reported_at = |blank: &Problem| {
+        let before = &text[..blank.span.start];
+        let start_tag = if before.ends_with('>') { before.rfind('<') } else { None };
+        start_tag.map_or(before.len(), |tag| tag + "<".len())
+    };
+    let places: Vec<_> = blanks.iter().map(reported_at).collect();
+    let is_echo = |problem: &Problem| {
+        matches!(problem.code, Code::Value | Code::Missing) && places.binary_search(&problem.span.start).is_ok()
+    };
+    problems.retain(|problem| !is_echo(problem));
+}
+
 /// One edit that covers all that differs.
 fn difference(old: &str, new: &str) -> (Span, String) {
-    let start = old.floor_char_boundary(old.bytes().zip(new.bytes()).take_while(|(a, b)| a == b).count());
-    let shared = old[start..].bytes().rev().zip(new[start..].bytes().rev()).take_while(|(a, b)| a == b).count();
-    let end = old.ceil_char_boundary(old.len() - shared);
-    (start..end, new[start..new.len() - (old.len() - end)].into())
+    let shared_start = old.bytes().zip(new.bytes()).take_while(|(a, b)| a == b).count();
+    let start = old.floor_char_boundary(shared_start);
+    let shared_end = old[start..].bytes().rev().zip(new[start..].bytes().rev()).take_while(|(a, b)| a == b).count();
+    let old_end = old.ceil_char_boundary(old.len() - shared_end);
+    let new_end = new.len() - (old.len() - old_end);
+    (start..old_end, new[start..new_end].into())
 }
 
 /// The values that were left empty. Each stands in the text as its number between two marks.
@@ -106,30 +117,33 @@ struct Blanks {
 
 impl Blanks {
     fn new(text: &str) -> Self {
+        // Noncharacters, and then those for private use.
         let unused = ('\u{FDD0}'..='\u{FDEF}').chain('\u{F0000}'..='\u{FFFFD}').find(|&c| !text.contains(c));
         Self { mark: unused.unwrap_or('\u{10FFFD}'), wanted: Vec::new() }
     }
 
     fn mark(&mut self, splice: &Splice) -> String {
-        let blanks = splice.template.holes.iter().filter_map(|hole| {
-            let HoleKind::Value { wanted, .. } = &hole.kind else { return None };
-            self.wanted.push(wanted.clone());
-            Some((hole.at..hole.at, format!("{0}{1}{0}", self.mark, self.wanted.len() - 1)))
-        });
-        apply(&splice.template.text, &blanks.collect::<Vec<_>>())
+        let mut blanks = Vec::new();
+        for hole in &splice.template.holes {
+            if let HoleKind::Value { wanted, .. } = &hole.kind {
+                blanks.push((hole.at..hole.at, format!("{0}{1}{0}", self.mark, self.wanted.len())));
+                self.wanted.push(wanted.clone());
+            }
+        }
+        apply(&splice.template.text, &blanks)
     }
 
     fn strip(&self, marked: &str) -> (String, Vec<Problem>) {
         let mut text = String::with_capacity(marked.len());
         let mut problems = Vec::new();
         for (number, part) in marked.split(self.mark).enumerate() {
-            match part.parse().ok().and_then(|index: usize| self.wanted.get(index)).filter(|_| number % 2 == 1) {
-                Some(wanted) => problems.push(Problem::error(
-                    Code::ToSupply,
-                    text.len()..text.len(),
-                    format!("supply a value for {wanted}"),
-                )),
-                None => text.push_str(part),
+            let is_between_marks = number % 2 == 1;
+            if is_between_marks && let Some(wanted) = part.parse().ok().and_then(|index: usize| self.wanted.get(index))
+            {
+                let message = format!("supply a value for {wanted}");
+                problems.push(Problem::error(Code::ToSupply, text.len()..text.len(), message));
+            } else {
+                text.push_str(part);
             }
         }
         (text, problems)

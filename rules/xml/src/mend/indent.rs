@@ -2,7 +2,7 @@
 //! can hold text, and that under `xml:space="preserve"`.
 
 use super::Splice;
-use super::spacing::line_before;
+use super::spacing::{indentation, line_before};
 use crate::document::grammar::Record;
 use crate::document::view::View;
 use crate::plan::Run;
@@ -25,14 +25,19 @@ pub struct Shift<'s> {
 impl<'s> Shift<'s> {
     /// Each may start with a line end.
     pub fn new(from: &'s str, to: &'s str) -> Self {
-        Self { from: from.trim_start_matches(['\r', '\n']), to: to.trim_start_matches(['\r', '\n']) }
+        Self { from: indentation(from), to: indentation(to) }
     }
 }
 
 impl Indenter<'_> {
     /// Whether the white space among an element's children is only layout.
     pub fn is_layout(self, node: NodeId) -> bool {
-        self.holds_only_elements(node) && !self.view.tree.lineage(node).any(|outer| self.preserves_space(outer))
+        self.holds_only_elements(node) && !self.is_in_preserved_space(node)
+    }
+
+    /// Whether the element or one around it preserves its white space.
+    pub fn is_in_preserved_space(self, node: NodeId) -> bool {
+        self.view.tree.lineage(node).any(|outer| self.preserves_space(outer))
     }
 
     pub fn holds_only_elements(self, node: NodeId) -> bool {
@@ -54,29 +59,33 @@ impl Indenter<'_> {
     /// The edits for the lines that start inside the nodes of a run.
     pub fn inside(self, run: Run, shift: Shift) -> Vec<Splice> {
         let tree = self.view.tree;
+        if self.is_in_preserved_space(tree.parent(run.first)) {
+            return Vec::new();
+        }
         let mut splices = Vec::new();
         let mut node = run.first;
-        let is_preserved = tree.lineage(tree.parent(node)).any(|outer| self.preserves_space(outer));
-        while node < tree.nodes[run.last].next as NodeId && !is_preserved {
+        while node < tree.nodes[run.last].next as NodeId {
             let own = &tree.nodes[node];
             if own.is_from_entity || !tree.is_element(node) || self.preserves_space(node) {
                 node = own.next as NodeId;
                 continue;
             }
-            splices.extend(
-                tree.attributes_of(node)
-                    .iter()
-                    .filter_map(|attribute| self.line(attribute.whole.start as usize, shift)),
-            );
+            splices.extend(self.attributes(node, shift));
             if self.holds_only_elements(node) {
                 splices.extend(self.among(own.content.span(), tree.children(node), shift));
-                splices.extend(
-                    (own.closing == Closing::EndTag).then(|| self.line(own.content.end as usize, shift)).flatten(),
-                );
+                if own.closing == Closing::EndTag {
+                    splices.extend(self.line(own.content.end as usize, shift));
+                }
             }
             node += 1;
         }
         splices
+    }
+
+    /// The edits for the lines that an element's attributes start.
+    pub fn attributes(self, node: NodeId, shift: Shift) -> impl Iterator<Item = Splice> {
+        let attributes = self.view.tree.attributes_of(node).iter();
+        attributes.filter_map(move |attribute| self.line(attribute.whole.start as usize, shift))
     }
 
     /// The edits for the lines that these siblings start, and for those of the comments among them within `span`.
@@ -101,10 +110,12 @@ impl Indenter<'_> {
     }
 
     /// The edit for the line that `at` starts, if it starts one.
-    pub fn line(self, at: usize, shift: Shift) -> Option<Splice> {
-        let indentation = line_before(self.view.text, at)?.trim_start_matches(['\r', '\n']);
-        let start = at - indentation.len();
-        (shift.from != shift.to && indentation.starts_with(shift.from))
-            .then(|| Splice::plain(start..start + shift.from.len(), shift.to))
+    fn line(self, at: usize, shift: Shift) -> Option<Splice> {
+        let old = indentation(line_before(self.view.text, at)?);
+        if shift.from == shift.to || !old.starts_with(shift.from) {
+            return None;
+        }
+        let start = at - old.len();
+        Some(Splice::plain(start..start + shift.from.len(), shift.to))
     }
 }

@@ -12,6 +12,7 @@ mod refactor;
 mod round;
 pub mod spacing;
 pub mod template;
+pub(crate) mod writer;
 
 pub use crate::plan::Level;
 pub use actions::Action;
@@ -32,6 +33,11 @@ impl Splice {
     pub(crate) fn plain(span: Span, text: impl Into<String>) -> Self {
         Self { span, template: Template::plain(text) }
     }
+}
+
+/// An insertion comes before a replacement that starts at its place.
+fn sort(splices: &mut [Splice]) {
+    splices.sort_by_key(|splice| (splice.span.start, splice.span.end));
 }
 
 /// The edits must be in order.

@@ -2,7 +2,7 @@
 
 use super::children::Editor;
 use super::indent::Shift;
-use super::template::{Template, Writer};
+use super::writer::Writer;
 use super::{Splice, spacing};
 use crate::plan::Run;
 use crate::schema::{Content, Role};
@@ -15,7 +15,7 @@ impl Editor<'_> {
         let tree = self.view.tree;
         let start = tree.nodes[run.first].whole.start as usize;
         let line = spacing::line_before(view.text, start).filter(|_| spacing::may_add_space(view));
-        let unit = spacing::indent_unit(view, self.parent).unwrap_or("  ");
+        let unit = spacing::indent_unit(view, self.parent).unwrap_or(spacing::USUAL_UNIT);
         let holds_elements = run.nodes(tree).any(|node| tree.is_element(node));
         let mut writer = Writer::new(view, self.sketcher, self.parent);
         let mut closing = String::new();
@@ -27,8 +27,9 @@ impl Editor<'_> {
             let Some(written) = writer.wrapper(ty, name, holds_elements) else { return Vec::new() };
             ty = view.grammar.bind(ty, name).ty;
             is_block &= view.grammar.model(ty).is_some_and(|model| !model.holds_text());
-            closing.insert_str(0, &format!("{}</{written}>", if is_block { &*inner_line } else { "" }));
+            closing.insert_str(0, &format!("</{written}>"));
             if is_block {
+                closing.insert_str(0, &inner_line);
                 inner_line += unit;
                 writer.template.push(&inner_line);
             }
@@ -53,11 +54,9 @@ impl Editor<'_> {
         let end_tag = own.content.end as usize..own.whole.end as usize;
         if !self.indenter().is_layout(self.parent) {
             // Two paragraphs that touch have a break between their words. Two pasted `span`s may cut a word in half.
-            let next = tree
-                .nodes
-                .get(own.next as NodeId)
-                .filter(|next| next.whole.start == own.whole.end && next.name == own.name);
-            let is_break = next.is_some() && self.records[node].binding().ty.is_some();
+            let next = tree.nodes.get(own.next as NodeId);
+            let touches_its_like = next.is_some_and(|next| next.whole.start == own.whole.end && next.name == own.name);
+            let is_break = touches_its_like && self.records[node].binding().ty.is_some();
             return vec![Splice::plain(start_tag, ""), Splice::plain(end_tag, if is_break { " " } else { "" })];
         }
         let mut splices = vec![Splice::plain(spacing::with_line(view.text, start_tag), "")];
@@ -83,16 +82,15 @@ impl Editor<'_> {
         let line = spacing::line_of(view, self.parent).filter(|_| self.indenter().is_layout(tree.parent(self.parent)));
         let is_spread = self.indenter().is_layout(self.parent) && spacing::line_of(view, before).is_some();
         let end = spacing::end_with_comments(view, previous);
-        let end_tag = format!("{}</{}>", line.filter(|_| is_spread).unwrap_or_default(), tree.name(self.parent));
-        let mut splices = vec![Splice::plain(end..end, end_tag)];
-        let mut again = end;
+        let mut splices = vec![self.end_tag(end, line.filter(|_| is_spread))];
+        let mut restart = end;
         if let Some(&last) = outside.last() {
-            again = spacing::end_with_comments(view, last);
+            restart = spacing::end_with_comments(view, last);
             let start = tree.nodes[before].whole.start as usize;
             match (spacing::line_of(view, before), line) {
                 (Some(inner), Some(outer)) => {
                     let shift = Shift::new(inner, outer);
-                    splices.extend(self.indenter().among(end..again, outside.iter().copied(), shift));
+                    splices.extend(self.indenter().among(end..restart, outside.iter().copied(), shift));
                     splices.extend(self.indenter().inside(Run { first: before, last }, shift));
                 }
                 (None, Some(outer)) => splices.push(Splice::plain(view.text[..start].trim_end().len()..start, outer)),
@@ -100,8 +98,13 @@ impl Editor<'_> {
             }
         }
         let start_tag = format!("{}{}", line.unwrap_or_default(), self.start_tag_without_id());
-        splices.push(Splice::plain(again..again, start_tag));
+        splices.push(Splice::plain(restart..restart, start_tag));
         splices
+    }
+
+    /// Inserts the parent's end tag, on a line of its own if one is given.
+    fn end_tag(&self, at: usize, line: Option<&str>) -> Splice {
+        Splice::plain(at..at, format!("{}</{}>", line.unwrap_or_default(), self.view.tree.name(self.parent)))
     }
 
     fn start_tag_without_id(&self) -> String {
@@ -130,10 +133,10 @@ impl Editor<'_> {
         }
         let first = tree.children(self.parent).next().filter(|&first| (tree.nodes[first].whole.start as usize) < at);
         let is_spread = first.is_some_and(|first| spacing::line_of(view, first).is_some());
-        let line = spacing::line_of(view, self.parent)
-            .or((tree.root() == Some(self.parent)).then(|| spacing::line_end(view.text)));
-        let template =
-            Template::plain(format!("{}</{}>", line.filter(|_| is_spread).unwrap_or_default(), tree.name(self.parent)));
-        vec![Splice { span: at..at, template }]
+        let line = match spacing::line_of(view, self.parent) {
+            None if tree.root() == Some(self.parent) => Some(spacing::line_end(view.text)),
+            line => line,
+        };
+        vec![self.end_tag(at, line.filter(|_| is_spread))]
     }
 }

@@ -3,7 +3,7 @@
 
 use super::Splice;
 use super::children::Editor;
-use super::template::Writer;
+use super::writer::Writer;
 use crate::Result;
 use crate::analysis::Analysis;
 use crate::document::view::View;
@@ -34,14 +34,16 @@ impl Selection {
         let tree = view.tree;
         let selected = &view.text[span.clone()];
         let span = span.end - selected.trim_start().len()..span.start + selected.trim_end().len();
+        if span.is_empty() {
+            return None;
+        }
         let last = tree.nodes.partition_point(|node| (node.whole.start as usize) < span.start).saturating_sub(1);
         let holds = |&node: &NodeId| {
             tree.is_element(node)
                 && tree.nodes[node].content.start as usize <= span.start
                 && span.end <= tree.nodes[node].content.end as usize
         };
-        let parent =
-            tree.lineage(last).find(holds).filter(|&parent| !span.is_empty() && !tree.nodes[parent].is_from_entity)?;
+        let parent = tree.lineage(last).find(holds).filter(|&parent| !tree.nodes[parent].is_from_entity)?;
         let extent = |child: NodeId| tree.nodes[child].whole.span();
         let inside: Vec<_> = view
             .children(parent)
@@ -60,10 +62,12 @@ impl Selection {
 impl Analysis {
     /// For a selection, the wrappers; for a cursor in a tag, the other changes. The usual come first.
     pub fn refactorings(&self, text: &str, span: Span, interrupt: &Interrupt) -> Result<Vec<Refactoring>> {
+        if !self.setting.privacy.shows_schema() {
+            return Ok(Vec::new());
+        }
         let planner = Planner::new(self.view(text), interrupt);
         let tree = &self.tree;
         let mut all = match Selection::new(planner.view, span.clone()) {
-            _ if !self.setting.privacy.shows_schema() => return Ok(Vec::new()),
             Some(selection) => self.wrappings(&planner, &selection)?,
             None => Vec::new(),
         };
@@ -75,7 +79,9 @@ impl Analysis {
                 && span.end <= own.whole.end as usize;
             is_in_tag && tree.is_element(node) && !own.is_from_entity && tree.parent(node) != DOCUMENT
         };
-        if let Some(node) = tree.lineage(last).find(is_meant).filter(|_| self.is_well_formed) {
+        if self.is_well_formed
+            && let Some(node) = tree.lineage(last).find(is_meant)
+        {
             all.extend(self.changes_to(&planner, node)?);
         }
         all.retain(|refactoring| !refactoring.splices.is_empty());
@@ -100,17 +106,17 @@ impl Analysis {
             symbols.flat_map(|symbol| view.grammar.elements_of(&rule, symbol)).map(Name::from).collect();
         names.retain(|name| view.grammar.bind(ty, name).standing != Standing::Undeclared);
         let habits = self.habits_in(parent, None);
-        names.sort_by_cached_key(|name| {
-            std::cmp::Reverse(habits.uses(habits::word(view.tree.name(parent)), habits::word(name)).to_bits())
-        });
+        let holder = habits::word(view.tree.name(parent));
+        // The order of positive floats is that of their bits.
+        names.sort_by_cached_key(|name| std::cmp::Reverse(habits.uses(holder, habits::word(name)).to_bits()));
         Ok(names)
     }
 
     /// Whether these nodes are valid as all the children of such an element.
     fn holds(&self, view: View, ty: Option<TypeId>, name: &str, children: &[NodeId]) -> bool {
         let is_match = view.grammar.rule(ty, name).is_none_or(|rule| {
-            rule.symbols(children.iter().map(|&child| view.grammar.symbol(&rule, view.key(child)))).validate()
-                == Ok(None)
+            let symbols = children.iter().map(|&child| view.grammar.symbol(&rule, view.key(child)));
+            rule.symbols(symbols).validate() == Ok(None)
         });
         let keeps_its_type = |&child: &NodeId| {
             let new = view.grammar.bind(ty, view.key(child)).ty;
@@ -133,11 +139,13 @@ impl Analysis {
                 Some(Content::Value(value)) => value.accepts(&view.text[span.clone()], view.scope(*parent)),
                 _ => true,
             };
-            (suits_value && self.holds(view, inner, &name, inside)).then_some(())?;
+            if !suits_value || !self.holds(view, inner, &name, inside) {
+                return None;
+            }
             let title = format!("Wrap in {}", quote(&view.spell(*parent, &name, false)));
             if is_whole {
-                let splices = Editor::new(view, &planner.sketcher, &self.records, *parent)
-                    .splices(&[&Step::Wrap { run, names: vec![name] }]);
+                let editor = Editor::new(view, &planner.sketcher, &self.records, *parent);
+                let splices = editor.splices(&[&Step::Wrap { run, names: vec![name] }]);
                 return Some(Refactoring { title, splices });
             }
             let mut writer = Writer::new(view, &planner.sketcher, *parent);
@@ -153,13 +161,14 @@ impl Analysis {
 
     fn changes_to(&self, planner: &Planner, node: NodeId) -> Result<Vec<Refactoring>> {
         let view = planner.view;
-        let parent = planner.view.tree.parent(node);
+        let parent = view.tree.parent(node);
         let ty = self.binding(parent).ty;
         let editor = Editor::new(view, &planner.sketcher, &self.records, parent);
         let (before, after): (Vec<_>, Vec<_>) =
             view.children(parent).filter(|&child| child != node).partition(|&child| child < node);
         let mut all = Vec::new();
         let mut unwrapped = [&before[..], &view.children(node).collect::<Vec<_>>(), &after].concat();
+        // Texts that come to touch are one text.
         unwrapped.dedup_by(|a, b| !view.tree.is_element(*a) && !view.tree.is_element(*b));
         let keeps_prefixes = view.scope(node).bindings().count() == view.scope(parent).bindings().count();
         if view.tree.nodes[node].closing == Closing::EndTag

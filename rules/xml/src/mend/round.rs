@@ -45,19 +45,23 @@ impl Round {
             if own.is_empty() || own.iter().any(|splice| claimed.overlaps(&splice.span)) {
                 continue;
             }
-            own.iter().for_each(|splice| claimed.add(splice.span.clone()));
+            for splice in &own {
+                claimed.add(splice.span.clone());
+            }
             for finding in done {
                 round.mended.push(report(view, finding));
                 round.reveals |= finding.problem.code == Code::Syntax
                     || finding.step().is_some_and(|step| step.misspelling_of().is_some());
                 // What a renamed element needs inside is known only once it has its new name.
-                if let Some(&Step::Rename { node, .. }) = finding.step().filter(|_| analysis.is_well_formed) {
+                if analysis.is_well_formed
+                    && let Some(&Step::Rename { node, .. }) = finding.step()
+                {
                     claimed.add(view.tree.nodes[node].whole.span());
                 }
             }
             round.splices.extend(own);
         }
-        round.splices.sort_by_key(|splice| (splice.span.start, splice.span.end));
+        super::sort(&mut round.splices);
         round
     }
 }
@@ -108,9 +112,11 @@ fn job<'f>(
 /// A finding's message, and what was lost in mending it.
 fn report(view: View, finding: &Finding) -> String {
     let message = &finding.problem.message;
+    if finding.level() < Some(Level::Delete) {
+        return message.clone();
+    }
     let written = |span: Span| quote(view.text[span].trim());
     let lost = match &finding.remedy {
-        _ if finding.level() < Some(Level::Delete) => return message.clone(),
         Remedy::RemoveAttribute(span) => written(span.clone()),
         Remedy::Replace(_) => written(finding.problem.span.clone()),
         &Remedy::Content(Repair { step: Step::Unwrap { node }, .. }) => {
@@ -147,7 +153,9 @@ impl Claims {
     /// `span` may hold earlier claims whole, and must cut across none.
     fn add(&mut self, span: Span) {
         let inside: Vec<_> = self.0.range(span.clone()).map(|(&start, _)| start).collect();
-        inside.into_iter().for_each(|start| _ = self.0.remove(&start));
+        for start in inside {
+            self.0.remove(&start);
+        }
         let end = self.0.entry(span.start).or_default();
         *end = span.end.max(*end);
     }
