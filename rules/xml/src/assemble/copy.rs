@@ -1,15 +1,21 @@
 //! Copies the nodes of one file into the assembled tree.
 
 use super::include::is_xinclude;
-use super::{Assembler, PLACEHOLDER, Part};
+use super::{Assembler, PLACEHOLDER, Part, scan_fragment};
 use crate::syntax::namespaces::{self, Scope};
-use crate::syntax::prolog::Prolog;
-use crate::syntax::scanner;
 use crate::syntax::tree::{Attribute, Closing, DOCUMENT, Extent, Kind, Node, NodeId, Value};
 use lacuna_rules::problem::Code;
 use lacuna_rules::text::names::is_blank;
 use lacuna_rules::text::source::Span;
 use std::rc::Rc;
+
+/// An element whose descendants are being copied.
+struct Open {
+    /// Its number in the assembled tree.
+    copy: NodeId,
+    /// The node of the part that follows it.
+    next: NodeId,
+}
 
 impl Assembler<'_> {
     pub(super) fn copy_children(&mut self, part: &Rc<Part>, from: NodeId, parent: NodeId) {
@@ -25,17 +31,17 @@ impl Assembler<'_> {
 
     /// Copies a subtree. It recurses only into other files, since elements may be nested deeply.
     pub(super) fn copy(&mut self, part: &Rc<Part>, top: NodeId, parent: NodeId) {
-        // Each open element: its number in the part, and in the assembled tree.
-        let mut open: Vec<(NodeId, NodeId)> = Vec::new();
+        let mut open: Vec<Open> = Vec::new();
         let mut node = top;
         while node < part.tree.nodes[top].next as NodeId {
-            let into = open.last().map_or(parent, |last| last.1);
+            let into = open.last().map_or(parent, |last| last.copy);
             let mut next = part.tree.nodes[node].next as NodeId;
             if !part.tree.is_element(node) {
                 let own = &part.tree.nodes[node];
                 let keeps_place = self.keeps_place(part, node);
                 let is_from_entity = own.is_from_entity || !keeps_place;
-                self.push_text(into, own.kind, if keeps_place { own.whole } else { self.anchor }, is_from_entity);
+                let whole = if keeps_place { own.whole } else { self.anchor };
+                self.push_text(into, own.kind, whole, is_from_entity);
             } else if part.tree.name(node) == PLACEHOLDER && !self.is_home_placed {
                 self.place_home_as_entity(part, into);
             } else if part.tree.name(node) == PLACEHOLDER {
@@ -43,12 +49,13 @@ impl Assembler<'_> {
             } else if is_xinclude(&part.tree, part.source.text(), node, "include") {
                 self.include(part, node, into);
             } else {
-                open.push((node, self.push_element(part, node, into, node == top)));
+                let copy = self.push_element(part, node, into, node == top);
+                open.push(Open { copy, next });
                 next = node + 1;
             }
             node = next;
-            while let Some((_, copy)) = open.pop_if(|last| part.tree.nodes[last.0].next as NodeId <= node) {
-                self.close(copy);
+            while let Some(ended) = open.pop_if(|last| last.next <= node) {
+                self.close(ended.copy);
             }
         }
     }
@@ -65,7 +72,9 @@ impl Assembler<'_> {
         if let Some(run) =
             tree.nodes.last_mut().filter(|last| last.kind != Kind::Element && last.parent as NodeId == parent)
         {
-            run.kind = if kind == Kind::Text { kind } else { run.kind };
+            if kind == Kind::Text {
+                run.kind = kind;
+            }
             run.whole.end = whole.end;
             run.is_from_entity |= is_from_entity;
             return;
@@ -124,19 +133,21 @@ impl Assembler<'_> {
             value,
             ..*own
         });
-        let origin = match part.tree.origins.binary_search_by_key(&node, |origin| origin.0) {
-            Ok(at) => Some((part.tree.origins[at].1.clone(), part.tree.origins[at].2.clone())),
-            Err(_) => {
-                (part.source.path() != self.home.path()).then(|| (part.source.clone(), part.tree.name_span(node)))
-            }
-        };
-        if let Some((source, span)) = origin {
-            if self.is_within_home && !self.result.inner_files.contains(source.path()) {
-                self.result.inner_files.insert(source.path().into());
-            }
-            self.result.tree.origins.push((copy, source, span));
-        }
+        self.record_origin(part, node, copy);
         copy
+    }
+
+    /// Remembers where an element was written, unless that is the home file.
+    fn record_origin(&mut self, part: &Part, node: NodeId, copy: NodeId) {
+        let (source, name) = match part.origin(node) {
+            Some((source, name)) => (source, name.clone()),
+            None if part.source.path() == self.home.path() => return,
+            None => (&part.source, part.tree.name_span(node)),
+        };
+        if self.is_within_home && !self.result.inner_files.contains(source.path()) {
+            self.result.inner_files.insert(source.path().into());
+        }
+        self.result.tree.origins.push((copy, source.clone(), name));
     }
 
     fn close(&mut self, copy: NodeId) {
@@ -172,11 +183,8 @@ impl Assembler<'_> {
         for (prefix, namespace) in scope.bindings() {
             let around = Scope { tree: &self.result.tree, text: self.home.text(), node: parent }.namespace(prefix);
             if !settled.contains(&prefix) && around != Some(namespace) {
-                let name = self.result.tree.intern(&if prefix.is_empty() {
-                    "xmlns".into()
-                } else {
-                    format!("xmlns:{prefix}")
-                });
+                let written = if prefix.is_empty() { "xmlns".into() } else { format!("xmlns:{prefix}") };
+                let name = self.result.tree.intern(&written);
                 let value = self.decoded(namespace);
                 self.result.tree.attributes.push(Attribute {
                     name,
@@ -201,8 +209,7 @@ impl Assembler<'_> {
     /// The scanner stops gathering an element's value at its first child, which an include is no longer.
     pub(super) fn gather_text(&mut self, part: &Part, span: Span, parent: NodeId) {
         let text = &part.source.text()[span];
-        let prolog = Prolog { is_fragment: true, ..Prolog::default() };
-        let tree = scanner::scan(text, &prolog, &part.reading.entities, &|_, _| Err(String::new()));
+        let tree = scan_fragment(text, &part.reading.entities);
         self.extend_value(parent, tree.read(text, tree.nodes[DOCUMENT].value));
     }
 

@@ -1,7 +1,7 @@
 //! XInclude 1.0: what one `xi:include` stands for.
 
 use super::pointer::{Selected, Target};
-use super::{Assembler, Part};
+use super::{Assembler, Inclusion, Part};
 use crate::limits;
 use crate::resolve::{Sought, address};
 use crate::syntax::entities::Expansion;
@@ -9,10 +9,10 @@ use crate::syntax::namespaces::Scope;
 use crate::syntax::tree::{Closing, DOCUMENT, NodeId, Tree};
 use lacuna_rules::problem::{Code, Problem};
 use lacuna_rules::text::encoding;
-use lacuna_rules::text::source::Source;
+use lacuna_rules::text::source::{Source, Span};
 use lacuna_rules::text::wording::quote;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -22,12 +22,14 @@ const NAMESPACES: [&str; 2] = ["http://www.w3.org/2001/XInclude", "http://www.w3
 pub(super) fn is_xinclude(tree: &Tree, text: &str, node: NodeId, local: &str) -> bool {
     let name = tree.name(node);
     let (prefix, own) = name.split_once(':').unwrap_or(("", name));
-    // A DTD often declares the usual prefix, as a default.
-    own == local
-        && tree.nodes[node].closing != Closing::Unfinished
-        && Scope { tree, text, node }
-            .namespace(prefix)
-            .map_or(prefix == "xi", |namespace| NAMESPACES.contains(&namespace))
+    if own != local || tree.nodes[node].closing == Closing::Unfinished {
+        return false;
+    }
+    match (Scope { tree, text, node }).namespace(prefix) {
+        Some(namespace) => NAMESPACES.contains(&namespace),
+        // A DTD often declares the usual prefix, as a default.
+        None => prefix == "xi",
+    }
 }
 
 pub fn has_includes(tree: &Tree, text: &str, mut nodes: Range<NodeId>) -> bool {
@@ -47,13 +49,36 @@ impl Part {
         self.tree.attribute(node, name).map(|attribute| self.tree.read(self.source.text(), attribute.value))
     }
 
+    /// For an element that comes from an entity: that entity's file, and the element's name there.
+    pub(super) fn origin(&self, node: NodeId) -> Option<(&Arc<Source>, &Span)> {
+        let at = self.tree.origins.binary_search_by_key(&node, |&(element, ..)| element).ok()?;
+        let (_, source, name) = &self.tree.origins[at];
+        Some((source, name))
+    }
+
     /// The file that an include's address starts from.
     fn base(&self, node: NodeId) -> PathBuf {
-        let origin =
-            self.tree.origins.binary_search_by_key(&node, |origin| origin.0).map(|at| &self.tree.origins[at].1);
-        let file = origin.unwrap_or(&self.source).path().to_owned();
-        let bases: Vec<_> = self.tree.lineage(node).filter_map(|outer| self.attribute(outer, "xml:base")).collect();
-        bases.into_iter().rev().fold(file, |base, written| address::rebase(written, &base).unwrap_or(base))
+        let file = self.origin(node).map_or(&self.source, |(source, _)| source);
+        let innermost_first: Vec<_> =
+            self.tree.lineage(node).filter_map(|outer| self.attribute(outer, "xml:base")).collect();
+        let mut base = file.path().to_owned();
+        for written in innermost_first.into_iter().rev() {
+            base = address::rebase(written, &base).unwrap_or(base);
+        }
+        base
+    }
+
+    /// From the end of an element to the next one beside it, or else to the end of its parent's content.
+    fn text_after(&self, node: NodeId) -> Span {
+        let nodes = &self.tree.nodes;
+        let holder = &nodes[self.tree.parent(node)];
+        let mut next = nodes[node].next;
+        while next < holder.next && !self.tree.is_element(next as NodeId) {
+            next = nodes[next as NodeId].next;
+        }
+        let start = nodes[node].whole.end;
+        let end = if next < holder.next { nodes[next as NodeId].whole.start } else { holder.content.end };
+        start as usize..end.max(start) as usize
     }
 }
 
@@ -73,16 +98,8 @@ impl Assembler<'_> {
             }
             (Err(failure), _) => self.report(part, node, parent, failure),
         }
-        let holder = part.tree.parent(node);
-        if holder != DOCUMENT && !own.is_from_entity {
-            let mut later = std::iter::successors(Some(own.next as NodeId), |&next| {
-                part.tree.nodes.get(next).map(|node| node.next as NodeId)
-            })
-            .take_while(|&next| next < part.tree.nodes[holder].next as NodeId);
-            let next_element =
-                later.find(|&next| part.tree.is_element(next)).map(|next| part.tree.nodes[next].whole.start);
-            let end = next_element.unwrap_or(part.tree.nodes[holder].content.end);
-            self.gather_text(part, own.whole.end as usize..end.max(own.whole.end) as usize, parent);
+        if part.tree.parent(node) != DOCUMENT && !own.is_from_entity {
+            self.gather_text(part, part.text_after(node), parent);
         }
     }
 
@@ -94,12 +111,9 @@ impl Assembler<'_> {
             Failure::Fatal(code, message) => Problem::error(code, span, message),
             Failure::UnknownPointer => {
                 let pointer = quote(part.attribute(node, "xpointer").unwrap_or_default());
-                Problem::warning(
-                    Code::Unsupported,
-                    span,
-                    format!("the pointer {pointer} is not followed, so what it includes is not checked"),
-                )
-                .help("an ID, `element(…)` and `xpointer(id(\"x\")/*)` are followed")
+                let message = format!("the pointer {pointer} is not followed, so what it includes is not checked");
+                let help = "an ID, `element(…)` and `xpointer(id(\"x\")/*)` are followed";
+                Problem::warning(Code::Unsupported, span, message).help(help)
             }
         };
         if self.is_within_home && self.result.problems.len() < limits::FINDINGS {
@@ -120,9 +134,11 @@ impl Assembler<'_> {
         };
         if href.is_some_and(|href| href.contains('#')) {
             return fatal("`href` cannot hold a `#`; write what follows it in `xpointer`");
-        } else if is_text && !pointer.is_empty() {
+        }
+        if is_text && !pointer.is_empty() {
             return fatal("an include of text cannot have an `xpointer`");
-        } else if href.is_none() && pointer.is_empty() && !is_text {
+        }
+        if href.is_none() && pointer.is_empty() && !is_text {
             return fatal("an include needs an `href` or an `xpointer`");
         }
         self.spend(0)?;
@@ -131,20 +147,14 @@ impl Assembler<'_> {
             None => part.source.path().into(),
         };
         if is_text {
-            let bytes =
-                self.resolver.read(&path).map_err(|error| Failure::Resource(format!("{}: {error}", path.display())))?;
-            let text = encoding::decode_as(bytes, part.attribute(node, "encoding"))
-                .map_err(|fault| Failure::Resource(format!("{}: {}", path.display(), fault.message)))?;
-            self.spend(text.len())?;
-            self.push_included_text(parent, &text);
-            return Ok(());
+            return self.include_text(&path, part.attribute(node, "encoding"), parent);
         }
-        let inclusion = (path, pointer.to_owned());
+        let inclusion = Inclusion { path: path.clone(), pointer: pointer.into() };
         if self.open.contains(&inclusion) {
             return fatal("this include leads back to itself");
         }
-        self.open.push(inclusion.clone());
-        let outcome = self.include_xml(inclusion.0, pointer, parent);
+        self.open.push(inclusion);
+        let outcome = self.include_xml(path, pointer, parent);
         self.open.pop();
         outcome
     }
@@ -171,6 +181,15 @@ impl Assembler<'_> {
         Err(Failure::Fatal(Code::Limit, message))
     }
 
+    fn include_text(&mut self, path: &Path, encoding: Option<&str>, parent: NodeId) -> Result<(), Failure> {
+        let unreadable = |why: String| Failure::Resource(format!("{}: {why}", path.display()));
+        let bytes = self.resolver.read(path).map_err(|error| unreadable(error.to_string()))?;
+        let text = encoding::decode_as(bytes, encoding).map_err(|fault| unreadable(fault.message))?;
+        self.spend(text.len())?;
+        self.push_included_text(parent, &text);
+        Ok(())
+    }
+
     fn include_xml(&mut self, path: PathBuf, pointer: &str, parent: NodeId) -> Result<(), Failure> {
         if path == self.home.path() && pointer.is_empty() && !self.is_home_placed {
             let mut prolog_faults = Vec::new();
@@ -181,18 +200,11 @@ impl Assembler<'_> {
         }
         let part = self.part_at(path)?;
         let target = Target { tree: &part.tree, text: part.source.text(), dtd: part.dtd.as_deref() };
-        let nodes = match if pointer.is_empty() {
-            Selected::Nodes(part.tree.root().into_iter().collect())
-        } else {
-            target.select(pointer)
-        } {
+        let nodes = match target.select(pointer) {
             Selected::Nodes(nodes) => nodes,
             Selected::Nothing => {
-                return Err(Failure::Resource(format!(
-                    "{} selects nothing in {}",
-                    quote(pointer),
-                    part.source.path().display()
-                )));
+                let why = format!("{} selects nothing in {}", quote(pointer), part.source.path().display());
+                return Err(Failure::Resource(why));
             }
             Selected::Unknown => return Err(Failure::UnknownPointer),
         };
@@ -201,7 +213,9 @@ impl Assembler<'_> {
         }
         for node in nodes {
             let own = &part.tree.nodes[node];
-            self.spend(own.whole.span().len().max((own.next as NodeId - node) * "<a/>".len()))?;
+            // Entities can give an element more nodes than its text has room for.
+            let least_bytes = (own.next as NodeId - node) * "<a/>".len();
+            self.spend(own.whole.span().len().max(least_bytes))?;
             self.copy(&part, node, parent);
         }
         Ok(())

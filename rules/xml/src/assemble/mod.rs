@@ -47,6 +47,19 @@ struct Part {
     dtd: Option<Arc<Schema>>,
 }
 
+#[derive(PartialEq, Eq)]
+struct Inclusion {
+    path: PathBuf,
+    /// Empty for the whole file.
+    pointer: String,
+}
+
+impl Inclusion {
+    fn whole(file: &Source) -> Self {
+        Self { path: file.path().into(), pointer: String::new() }
+    }
+}
+
 pub struct Assembled {
     pub tree: Tree,
     pub reading: Reading,
@@ -62,8 +75,8 @@ struct Assembler<'a> {
     home: Arc<Source>,
     result: Assembled,
     parts: HashMap<PathBuf, Rc<Part>>,
-    /// The inclusions under way, each with its pointer.
-    open: Vec<(PathBuf, String)>,
+    /// The inclusions under way.
+    open: Vec<Inclusion>,
     /// The place that is given to nodes from other files.
     anchor: Extent,
     is_home_placed: bool,
@@ -81,6 +94,12 @@ pub fn scan(source: &Source, reading: &Reading, hole: Option<&Path>, resolver: &
         file.map_err(|missing| missing.why)
     };
     scanner::scan(source.text(), &reading.prolog, &reading.entities, &load)
+}
+
+/// Scans content on its own, without reading any file.
+fn scan_fragment(text: &str, entities: &Entities) -> Tree {
+    let prolog = Prolog { is_fragment: true, ..Prolog::default() };
+    scanner::scan(text, &prolog, entities, &|_, _| Err(String::new()))
 }
 
 /// The tree of a document with what it includes.
@@ -110,17 +129,14 @@ pub fn embed(
 ) -> Option<Assembled> {
     let mut assembler = Assembler::new(home, site, resolver);
     let part = assembler.scan_part(book, prolog, selection);
-    assembler.open.push((part.source.path().into(), String::new()));
+    assembler.open.push(Inclusion::whole(&part.source));
     assembler.copy_children(&Rc::new(part), DOCUMENT, DOCUMENT);
     assembler.is_home_placed.then(|| assembler.finish())
 }
 
 impl<'a> Assembler<'a> {
     fn new(home: &Source, site: &'a Site<'a>, resolver: &'a Resolver<'a>) -> Self {
-        let tree =
-            scanner::scan("", &Prolog { is_fragment: true, ..Prolog::default() }, &Entities::default(), &|_, _| {
-                Err(String::new())
-            });
+        let tree = scan_fragment("", &Entities::default());
         Self {
             site,
             resolver,
@@ -174,7 +190,7 @@ impl<'a> Assembler<'a> {
         self.result.tree.has_forbidden_character = part.tree.has_forbidden_character;
         self.result.tree.opaque = std::mem::take(&mut part.tree.opaque);
         self.result.tree.problems.append(&mut part.tree.problems);
-        self.open.push((self.home.path().into(), String::new()));
+        self.open.push(Inclusion::whole(&self.home));
         self.copy_children(&Rc::new(part), DOCUMENT, parent);
         self.open.pop();
         self.is_within_home = false;
@@ -183,15 +199,13 @@ impl<'a> Assembler<'a> {
 
     /// Takes over what is wrong with a file that the home file includes. The book around it answers for itself.
     fn adopt_faults(&mut self, part: &Part, prolog_faults: Vec<Problem>) {
-        if self.is_within_home {
-            let in_body = part
-                .tree
-                .problems
-                .iter()
-                .filter(|problem| !(part.reading.lacks_entities && problem.code == Code::Entity));
-            let faults = prolog_faults.into_iter().chain(in_body.cloned());
-            self.result.tree.problems.extend(faults.map(|problem| problem.within(&part.source)));
+        if !self.is_within_home {
+            return;
         }
+        let is_doubtful = |problem: &Problem| part.reading.lacks_entities && problem.code == Code::Entity;
+        let in_body = part.tree.problems.iter().filter(|problem| !is_doubtful(problem));
+        let faults = prolog_faults.into_iter().chain(in_body.cloned());
+        self.result.tree.problems.extend(faults.map(|problem| problem.within(&part.source)));
     }
 
     fn finish(mut self) -> Assembled {
@@ -204,9 +218,8 @@ impl<'a> Assembler<'a> {
         // An editor has nothing to offer inside an include.
         let includes = &tree.includes;
         let is_inside_include = |at: u32| {
-            includes[..includes.partition_point(|include| include.start <= at)]
-                .last()
-                .is_some_and(|include| at < include.end)
+            let started = includes.partition_point(|include| include.start <= at);
+            includes[..started].last().is_some_and(|include| at < include.end)
         };
         tree.opaque.retain(|extent| !is_inside_include(extent.start));
         tree.opaque.extend(includes);

@@ -19,8 +19,11 @@ pub enum Selected {
 }
 
 impl Target<'_> {
-    /// The first of the pointer's parts that selects anything decides.
+    /// The first of the pointer's parts that selects anything decides. The empty pointer selects the root.
     pub fn select(&self, pointer: &str) -> Selected {
+        if pointer.is_empty() {
+            return Selected::Nodes(Vec::from_iter(self.tree.root()));
+        }
         let mut rest = pointer.trim();
         if is_name(rest) {
             return self.by_id(rest).map_or(Selected::Nothing, |node| Selected::Nodes(vec![node]));
@@ -63,13 +66,15 @@ impl Target<'_> {
     /// `id/2/1` or `/1/3`.
     fn by_steps(&self, data: &str) -> Option<NodeId> {
         let mut steps = data.split('/');
-        let start = match steps.next()? {
+        let mut node = match steps.next()? {
             "" => DOCUMENT,
             id => self.by_id(id)?,
         };
-        let end = steps
-            .try_fold(start, |node, step| self.tree.elements(node).nth(step.parse::<usize>().ok()?.checked_sub(1)?));
-        end.filter(|&node| node != DOCUMENT)
+        for step in steps {
+            let index = step.parse::<usize>().ok()?.checked_sub(1)?;
+            node = self.tree.elements(node).nth(index)?;
+        }
+        (node != DOCUMENT).then_some(node)
     }
 }
 
@@ -81,7 +86,9 @@ fn split_part(text: &str) -> Option<(&str, &str, &str)> {
     let mut characters = inside.char_indices();
     while let Some((at, c)) = characters.next() {
         match c {
-            '^' => _ = characters.next(),
+            '^' => {
+                characters.next();
+            }
             '(' => depth += 1,
             ')' if depth == 1 => return Some((scheme, inside[..at].trim(), &inside[at + 1..])),
             ')' => depth -= 1,
