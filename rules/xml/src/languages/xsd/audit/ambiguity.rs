@@ -15,10 +15,20 @@ use crate::syntax::namespaces;
 use foldhash::HashMap;
 use indexmap::IndexMap;
 use lacuna_rules::expr::{Count, Expr};
-use lacuna_rules::problem::{Code, Problem, Severity};
 use lacuna_rules::symbolic::{Budget, DEAD, State};
 use lacuna_rules::text::wording::quote;
 use lacuna_rules::{Error, Interrupt};
+
+/// What trying one particle in one state costs, in the engine's steps.
+const STEPS_PER_TRY: usize = 8;
+
+/// How a state was first reached.
+#[derive(Clone, Copy)]
+struct Arrival {
+    /// The number of the state before.
+    from: usize,
+    particle: usize,
+}
 
 /// Particles are known by their numbers.
 struct Contest {
@@ -31,7 +41,7 @@ struct Contest {
 impl<'d> Audit<'d> {
     pub(super) fn check_ambiguity(&mut self, piece: &Piece<'d>, ty: Node<'d>) {
         let leaves = piece.leaves();
-        let particles: Vec<_> = leaves.iter().map(|leaf| leaf.0).collect();
+        let particles: Vec<_> = leaves.iter().map(|&(particle, _)| particle).collect();
         if self.rivals_among(&particles, 0..particles.len()).is_none() {
             return;
         }
@@ -41,19 +51,11 @@ impl<'d> Audit<'d> {
             Ok(Some(contest)) => contest,
             Ok(None) => return,
             Err(_) => {
-                let problem = ty.error("name", "this content model is too large to be checked for ambiguity");
-                return self.report(Problem { severity: Severity::Warning, code: Code::Unsupported, ..problem });
+                return self.unchecked(ty, "name", "this content model is too large to be checked for ambiguity");
             }
         };
-        let names = contest.before.iter().map(|&number| match particles[number] {
-            &Particle::Element(element) => namespaces::split(&self.builder.schema.elements[element].name).1,
-            Particle::Wildcard(_) => "*",
-        });
-        let when = match names.collect::<Vec<_>>() {
-            _ if !is_exact => String::new(),
-            names if names.is_empty() => "at the start, ".into(),
-            names => format!("after {}, ", show_children(&names)),
-        };
+        // With smaller counts, the children before the contest are not the real ones.
+        let when = if is_exact { self.after(&contest.before, &particles) } else { String::new() };
         let [first, second] = contest.rivals.map(|number| leaves[number].1);
         let message =
             format!("the content model is ambiguous: {when}{} can match both this particle and another", contest.child);
@@ -61,6 +63,18 @@ impl<'d> Audit<'d> {
             format!("the other is {}", whereabouts(first))
         });
         self.report(second.unwrap_or(ty).error("", message).help(help));
+    }
+
+    /// Words for the place after the children that these particles match.
+    fn after(&self, numbers: &[usize], particles: &[&Particle]) -> String {
+        if numbers.is_empty() {
+            return "at the start, ".into();
+        }
+        let names = numbers.iter().map(|&number| match particles[number] {
+            &Particle::Element(element) => namespaces::split(&self.builder.schema.elements[element].name).1,
+            Particle::Wildcard(_) => "*",
+        });
+        format!("after {}, ", show_children(&names.collect::<Vec<_>>()))
     }
 
     fn first_contest(
@@ -76,23 +90,24 @@ impl<'d> Audit<'d> {
         let classes: Vec<_> = (0..particles.len()).map(class_of).collect();
         let budget = Budget::new(limits::AUDIT_STEPS, &Interrupt::default());
         let mut machine = rule.machine(&budget);
-        // Each state, with the state and the particle by which it was first reached.
-        let mut states = IndexMap::<State, Option<(usize, usize)>, foldhash::fast::RandomState>::default();
+        let mut states = IndexMap::<State, Option<Arrival>, foldhash::fast::RandomState>::default();
         states.insert(machine.start(), None);
         let mut at = 0;
         while let Some((&state, _)) = states.get_index(at) {
             let mut possible = Vec::new();
             for (number, &class) in classes.iter().enumerate() {
-                budget.spend(8)?;
+                budget.spend(STEPS_PER_TRY)?;
                 let next = machine.step(state, class);
                 if next != DEAD && machine.is_live(next)? {
                     possible.push(number);
-                    states.entry(next).or_insert(Some((at, number)));
+                    states.entry(next).or_insert(Some(Arrival { from: at, particle: number }));
                 }
             }
             if let Some(contest) = self.rivals_among(particles, possible.into_iter()) {
-                let steps: Vec<_> = std::iter::successors(states[at], |step| states[step.0]).collect();
-                return Ok(Some(Contest { before: steps.iter().rev().map(|step| step.1).collect(), ..contest }));
+                let arrivals = std::iter::successors(states[at], |arrival| states[arrival.from]);
+                let mut before: Vec<_> = arrivals.map(|arrival| arrival.particle).collect();
+                before.reverse();
+                return Ok(Some(Contest { before, ..contest }));
             }
             at += 1;
         }
@@ -102,22 +117,23 @@ impl<'d> Audit<'d> {
     /// Two of these particles that one child fits.
     fn rivals_among(&self, particles: &[&Particle], numbers: impl Iterator<Item = usize>) -> Option<Contest> {
         let mut names = HashMap::<&str, usize>::default();
-        let mut wildcards = Vec::new();
+        let mut wildcards: Vec<(usize, &Wildcard)> = Vec::new();
         let contest = |first, second, child| Some(Contest { before: Vec::new(), rivals: [first, second], child });
         let mention = |name| quote(namespaces::split(name).1);
         for number in numbers {
             match particles[number] {
                 &Particle::Element(head) => {
                     for name in self.stand_ins(head).map(|element| &*self.builder.schema.elements[element].name) {
-                        let admits = |&&(_, wildcard): &&(usize, &Wildcard)| wildcard.admits(name);
-                        let rival = names.insert(name, number).or(wildcards.iter().find(admits).map(|found| found.0));
-                        if let Some(rival) = rival {
+                        if let Some(rival) = names.insert(name, number) {
+                            return contest(rival, number, mention(name));
+                        }
+                        if let Some(&(rival, _)) = wildcards.iter().find(|(_, wildcard)| wildcard.admits(name)) {
                             return contest(rival, number, mention(name));
                         }
                     }
                 }
                 Particle::Wildcard(own) => {
-                    if let Some((name, &rival)) = names.iter().filter(|entry| own.admits(entry.0)).min() {
+                    if let Some((name, &rival)) = names.iter().filter(|(name, _)| own.admits(name)).min() {
                         return contest(rival, number, mention(name));
                     }
                     for &(rival, other) in &wildcards {
@@ -137,5 +153,6 @@ impl<'d> Audit<'d> {
 /// A small count that leaves the same choices: whether the body can be left out, repeated, and left early.
 fn shrink(count: Count) -> Count {
     let min = count.min.min(2);
-    Count { min, max: count.max.map(|max| if max == count.min { min } else { max.min(min.max(1) + 1) }) }
+    let shrink_max = |max: u32| if max == count.min { min } else { max.min(min.max(1) + 1) };
+    Count { min, max: count.max.map(shrink_max) }
 }

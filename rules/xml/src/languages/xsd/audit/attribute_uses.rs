@@ -68,8 +68,10 @@ impl<'d> Audit<'d> {
         let body = node.derivation().unwrap_or(node);
         let whole = self.uses_of(ty);
         self.check_together(&whole, body);
-        let base = self.builder.schema.types[ty].base.map(|base| base.0);
-        if let Some(base) = base.filter(|&base| body.kind() == "restriction" && base != ANY_TYPE) {
+        if body.kind() == "restriction"
+            && let Some((base, _)) = self.builder.schema.types[ty].base
+            && base != ANY_TYPE
+        {
             let own = self.uses_in(body);
             let inherited = self.uses_of(base);
             self.check_restricted_uses(&own, &inherited, body);
@@ -107,8 +109,7 @@ impl<'d> Audit<'d> {
 
     /// With what the type inherits.
     fn uses_of(&mut self, ty: TypeId) -> Uses<'d> {
-        let definitions = self.builder.schema.ancestry(ty).filter_map(|step| self.builder.drafts[step.0].definition);
-        let bodies: Vec<_> = definitions.map(|node| node.derivation().unwrap_or(node)).collect();
+        let bodies: Vec<_> = self.lineage(ty).map(|node| node.derivation().unwrap_or(node)).collect();
         let mut all = Vec::<Use>::new();
         for body in bodies.into_iter().rev() {
             let own = self.uses_in(body);
@@ -125,7 +126,8 @@ impl<'d> Audit<'d> {
         let mut id = None;
         for found in &uses.all {
             let name = found.mention();
-            if *declarations.entry(&found.name).or_insert(found.declaration.key()) != found.declaration.key() {
+            let first_declaration = *declarations.entry(&found.name).or_insert(found.declaration.key());
+            if first_declaration != found.declaration.key() {
                 self.fault(found.node, found.naming(), format!("there is already an attribute {name} here"));
             } else if self.builder.drafts[found.ty].simple.as_deref().is_some_and(is_id) {
                 let first = *id.get_or_insert(found);
@@ -162,11 +164,8 @@ impl<'d> Audit<'d> {
             self.fault(new.node, new.naming(), message);
         }
         for banned in own.prohibited.iter().filter(|banned| original(banned).is_some_and(|old| old.is("required"))) {
-            self.fault(
-                banned.node,
-                "use",
-                format!("the base requires {}, so it cannot be prohibited", banned.mention()),
-            );
+            let message = format!("the base requires {}, so it cannot be prohibited", banned.mention());
+            self.fault(banned.node, "use", message);
         }
         let misfit = own.wildcard.as_ref().and_then(|new| match &inherited.wildcard {
             Some(old) => wildcard_misfit(new, old),

@@ -15,14 +15,12 @@ impl<'d> Audit<'d> {
             self.check_consistency(&piece);
             self.check_ambiguity(&piece, node);
         }
-        let Some((body, (base, _))) = node.derivation().zip(self.builder.schema.types[ty].base) else { return };
-        let objection = if self.is_final(base, body.kind()) {
-            Some(if body.kind() == "extension" {
-                "this type is final for extension"
-            } else {
-                "this type is final for restriction"
-            })
-        } else if body.parent().kind() == "simpleContent" {
+        let Some(body) = node.derivation() else { return };
+        let Some((base, _)) = self.builder.schema.types[ty].base else { return };
+        if self.is_final(base, body.kind()) {
+            return self.fault(body, "base", format!("this type is final for {}", body.kind()));
+        }
+        let objection = if body.parent().kind() == "simpleContent" {
             self.check_simple_content(body, base)
         } else if self.is_simple(base) {
             Some("a simple type can be the base only of `simpleContent`")
@@ -43,21 +41,21 @@ impl<'d> Audit<'d> {
     fn check_simple_content(&mut self, body: Node<'d>, base: TypeId) -> Option<&'static str> {
         let inherited = self.builder.drafts[base].clone();
         if body.kind() == "extension" {
-            return inherited
-                .simple
-                .is_none()
-                .then_some("`simpleContent` can extend only a type whose content is a value");
-        } else if self.is_simple(base) {
+            let has_value = inherited.simple.is_some();
+            return (!has_value).then_some("`simpleContent` can extend only a type whose content is a value");
+        }
+        if self.is_simple(base) {
             return Some("`simpleContent` can extend a simple type, but can restrict only a complex one");
         }
         let narrowed = body.child(&["simpleType"]).map(|child| self.type_at(child));
         if inherited.simple.is_none() {
             let may_be_text = inherited.is_mixed && inherited.piece.as_ref().is_none_or(Piece::is_emptiable);
-            return match narrowed {
-                _ if !may_be_text => Some("this type cannot hold text alone, so `simpleContent` cannot restrict it"),
-                None => Some("a restriction of mixed content to a value needs a `simpleType` inside it"),
-                Some(_) => None,
-            };
+            if !may_be_text {
+                return Some("this type cannot hold text alone, so `simpleContent` cannot restrict it");
+            }
+            return narrowed
+                .is_none()
+                .then_some("a restriction of mixed content to a value needs a `simpleType` inside it");
         }
         self.check_facets(body, narrowed.unwrap_or(base));
         let is_sound = narrowed.zip(self.value_type(base)).is_none_or(|(own, old)| self.restricts(own, old));
@@ -66,7 +64,7 @@ impl<'d> Audit<'d> {
 
     /// The simple type that a type's content is, or restricts.
     fn value_type(&mut self, ty: TypeId) -> Option<TypeId> {
-        let ancestry: Vec<_> = self.builder.schema.ancestry(ty).map(|step| step.0).collect();
+        let ancestry: Vec<_> = self.builder.schema.ancestry(ty).map(|(ancestor, _)| ancestor).collect();
         ancestry.into_iter().find_map(|ty| {
             if self.is_simple(ty) {
                 return Some(ty);
@@ -81,18 +79,17 @@ impl<'d> Audit<'d> {
         let inherited = &self.builder.drafts[base];
         let adds_particle =
             body.child(&GROUPS).is_some_and(|group| !is_bare(group) && group.get("maxOccurs") != Some("0"));
-        let is_all = |piece: &Piece| matches!(&*piece.term, Term::Group(Compositor::All, _));
-        let joins_all = adds_particle
-            && inherited.piece.is_some()
-            && matches!(own.piece.as_ref().map(|piece| &*piece.term), Some(Term::Group(_, halves)) if halves.iter().any(is_all));
+        let joins_all = adds_particle && inherited.piece.is_some() && own.piece.as_ref().is_some_and(has_all_as_member);
+        let inherits_content = inherited.piece.is_some() || inherited.is_mixed;
         if inherited.simple.is_some() {
-            (adds_particle || own.is_mixed)
-                .then_some("this type's content is a value, so no elements can be added to it")
-        } else if (inherited.piece.is_some() || inherited.is_mixed) && own.is_mixed != inherited.is_mixed {
+            let adds_content = adds_particle || own.is_mixed;
+            adds_content.then_some("this type's content is a value, so no elements can be added to it")
+        } else if inherits_content && own.is_mixed != inherited.is_mixed {
             Some("a type and its extension must both be mixed, or neither")
+        } else if joins_all {
+            Some("an `all` group must be the whole content, so it cannot extend or be extended by another")
         } else {
-            joins_all
-                .then_some("an `all` group must be the whole content, so it cannot extend or be extended by another")
+            None
         }
     }
 
@@ -101,12 +98,19 @@ impl<'d> Audit<'d> {
         let inherited = self.builder.drafts[base].clone();
         if inherited.simple.is_some() {
             return Some("this type's content is a value, so only `simpleContent` can restrict it");
-        } else if own.is_mixed && !inherited.is_mixed {
+        }
+        if own.is_mixed && !inherited.is_mixed {
             return Some("this type is not mixed, so its restriction cannot be");
-        } else if base != ANY_TYPE {
+        }
+        if base != ANY_TYPE {
             let [own, inherited] = [own, inherited].map(|draft| draft.piece.unwrap_or_else(Piece::empty));
             self.check_restricted_content(&own, &inherited, body, "base");
         }
         None
     }
+}
+
+fn has_all_as_member(piece: &Piece) -> bool {
+    let Term::Group(_, members) = &*piece.term else { return false };
+    members.iter().any(|member| matches!(&*member.term, Term::Group(Compositor::All, _)))
 }

@@ -60,11 +60,8 @@ impl<'d> Audit<'d> {
                 let (namespace, local) = namespaces::split(&name);
                 if ![XS, XSI, &node.document.target].contains(&namespace) && !imported.contains(&namespace) {
                     let home = if namespace.is_empty() { "no namespace".into() } else { quote(namespace) };
-                    self.fault(
-                        node,
-                        attribute,
-                        format!("{} is in {home}, which this file does not import", quote(local)),
-                    );
+                    let message = format!("{} is in {home}, which this file does not import", quote(local));
+                    self.fault(node, attribute, message);
                 }
             }
         }
@@ -77,9 +74,11 @@ impl<'d> Audit<'d> {
         let is_brought = |node: Node| brought.iter().any(|&document| std::ptr::eq(document, node.document));
         if is_brought(node) {
             return self.fault(node.parent(), "schemaLocation", "this file is a part of the schema that it redefines");
-        } else if original.is_some_and(|original| original.parent().kind() == "redefine" && !is_brought(original)) {
+        }
+        if original.is_some_and(|original| original.parent().kind() == "redefine" && !is_brought(original)) {
             return self.fault(node, "name", format!("{name} is redefined twice, and neither builds on the other"));
-        } else if original.is_none_or(|original| original.kind() != node.kind()) {
+        }
+        if original.is_none_or(|original| original.kind() != node.kind()) {
             return self.fault(node, "name", format!("the redefined schema has no {} {name}", node.mention()));
         }
         if Space::of(node.kind()) == Some(Space::Type) {
@@ -116,7 +115,8 @@ fn is_replaced(node: Node, all: &[Node]) -> bool {
 }
 
 fn self_references(group: Node<'_>) -> impl Iterator<Item = Node<'_>> {
-    let inside = (group.id + 1..group.document.tree.nodes[group.id].next as usize).map(move |id| Node { id, ..group });
+    let end = group.document.tree.nodes[group.id].next as usize;
+    let inside = (group.id + 1..end).map(move |id| Node { id, ..group });
     inside.filter(move |node| {
         node.kind() == group.kind() && node.get("ref").and_then(|name| node.resolve(name)) == Some(group.global_name())
     })

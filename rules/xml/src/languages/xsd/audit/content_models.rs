@@ -7,6 +7,7 @@ use crate::languages::xsd::piece::Piece;
 use crate::schema::{ElementId, Particle};
 use crate::syntax::namespaces;
 use foldhash::HashMap;
+use lacuna_rules::problem::Problem;
 use lacuna_rules::text::wording::quote;
 
 impl<'d> Audit<'d> {
@@ -36,19 +37,24 @@ impl<'d> Audit<'d> {
     }
 
     pub(super) fn check_consistency(&mut self, piece: &Piece<'d>) {
+        self.problems.extend(self.first_clash(piece));
+    }
+
+    /// Two elements of one name with different types.
+    fn first_clash(&self, piece: &Piece<'d>) -> Option<Problem> {
         let elements = &self.builder.schema.elements;
         let mut first_of_name = HashMap::default();
-        let clash = piece.leaves().into_iter().find_map(|leaf| {
-            let (&Particle::Element(head), Some(node)) = leaf else { return None };
-            self.stand_ins(head).map(|element| &elements[element]).find_map(|element| {
-                let (ty, first) = *first_of_name.entry(&element.name).or_insert((element.ty, node));
-                let name = || quote(namespaces::split(&element.name).1);
-                (ty != element.ty).then(|| {
-                    let message = format!("{} has two different types in one content model", name());
-                    node.error("name", message).help(format!("the other is {}", whereabouts(first)))
-                })
-            })
-        });
-        self.problems.extend(clash);
+        for leaf in piece.leaves() {
+            let (&Particle::Element(head), Some(node)) = leaf else { continue };
+            for element in self.stand_ins(head).map(|element| &elements[element]) {
+                let (first_type, first) = *first_of_name.entry(&element.name).or_insert((element.ty, node));
+                if first_type != element.ty {
+                    let name = quote(namespaces::split(&element.name).1);
+                    let message = format!("{name} has two different types in one content model");
+                    return Some(node.error("name", message).help(format!("the other is {}", whereabouts(first))));
+                }
+            }
+        }
+        None
     }
 }

@@ -24,20 +24,20 @@ impl<'d> Audit<'d> {
         let schema = &self.builder.schema;
         let name = quote(node.get("substitutionGroup").unwrap_or_default());
         let is_circular = std::iter::successors(Some(head), head_of).take(heads.len()).any(|above| above == element);
-        let message = match schema.derivation(schema.elements[element].ty, schema.elements[head].ty) {
-            _ if is_circular => "this substitution group is circular".into(),
-            None => format!("this element's type is not derived from that of {name}"),
-            Some(ways) => {
-                let mut all =
-                    [(Derivations::EXTENSION, "extension"), (Derivations::RESTRICTION, "restriction")].into_iter();
-                let declaration = self.builder.declarations[head];
-                let Some((_, way)) = all.find(|way| ways.meets(way.0) && declaration.is_final_for(way.1)) else {
-                    return;
-                };
-                format!("{name} is final for {way}, by which this element's type is derived")
-            }
+        if is_circular {
+            return self.fault(node, "substitutionGroup", "this substitution group is circular");
+        }
+        let Some(ways) = schema.derivation(schema.elements[element].ty, schema.elements[head].ty) else {
+            let message = format!("this element's type is not derived from that of {name}");
+            return self.fault(node, "substitutionGroup", message);
         };
-        self.fault(node, "substitutionGroup", message);
+        let declaration = self.builder.declarations[head];
+        for (way, word) in [(Derivations::EXTENSION, "extension"), (Derivations::RESTRICTION, "restriction")] {
+            if ways.meets(way) && declaration.is_final_for(word) {
+                let message = format!("{name} is final for {word}, by which this element's type is derived");
+                return self.fault(node, "substitutionGroup", message);
+            }
+        }
     }
 
     pub(super) fn check_attribute(&mut self, node: Node<'d>) {
@@ -47,7 +47,9 @@ impl<'d> Audit<'d> {
             self.fault(declaration, "type", "an attribute's type must be simple");
         }
         self.check_value_and_type(node, ty);
-        if let Some(given) = preset_attribute(node).filter(|_| !self.keeps_fixed_value(node, declaration, ty)) {
+        if let Some(given) = preset_attribute(node)
+            && !self.keeps_fixed_value(node, declaration, ty)
+        {
             let fixed = quote(declaration.raw("fixed").unwrap_or_default());
             self.fault(node, given, format!("the attribute's declaration fixes its value to {fixed}"));
         }
@@ -87,8 +89,10 @@ impl<'d> Audit<'d> {
         let name = node.get("refer").and_then(|written| node.resolve(written));
         let is_key = |other: &&Node| matches!(other.kind(), "key" | "unique") && Some(other.global_name()) == name;
         let fields = |node: Node| node.children().filter(|child| child.kind() == "field").count();
-        if let Some(wanted) = self.nodes.iter().find(is_key).map(|key| fields(*key)).filter(|&n| n != fields(node)) {
-            let message = format!("the key has {}, and this reference has {}", count(wanted, "field"), fields(node));
+        let Some(&key) = self.nodes.iter().find(is_key) else { return };
+        if fields(key) != fields(node) {
+            let message =
+                format!("the key has {}, and this reference has {}", count(fields(key), "field"), fields(node));
             self.fault(node, "refer", message);
         }
     }

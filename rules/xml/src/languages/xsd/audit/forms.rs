@@ -15,7 +15,8 @@ pub struct Form {
 
 impl Form {
     pub fn children(&self) -> Option<&Rule> {
-        self.rule.get_or_init(|| Rule::parse(self.children).ok().filter(|_| !self.children.is_empty())).as_ref()
+        let parse = || if self.children.is_empty() { None } else { Rule::parse(self.children).ok() };
+        self.rule.get_or_init(parse).as_ref()
     }
 }
 

@@ -70,8 +70,7 @@ impl<'d> Audit<'d> {
         }
         if let Some(node) = newer {
             if self.builder.schema.problems.iter().all(|problem| problem.code != Code::Unsupported) {
-                let problem = node.error("", "this is written for XML Schema 1.1, whose constraints are not checked");
-                self.report(Problem { severity: Severity::Warning, code: Code::Unsupported, ..problem });
+                self.unchecked(node, "", "this is written for XML Schema 1.1, whose constraints are not checked");
             }
             return;
         }
@@ -111,14 +110,30 @@ impl<'d> Audit<'d> {
         self.report(node.error(attribute, message));
     }
 
+    /// Warns that something is left unchecked.
+    fn unchecked(&mut self, node: Node, attribute: &str, message: &str) {
+        self.report(Problem { severity: Severity::Warning, code: Code::Unsupported, ..node.error(attribute, message) });
+    }
+
     /// Has the builder read a node, even if nothing uses it.
     fn read(&mut self, node: Node<'d>) {
+        if node.get("ref").is_some() {
+            self.referent(node);
+            return;
+        }
         match node.kind() {
-            _ if node.get("ref").is_some() => drop(self.referent(node)),
-            "simpleType" | "complexType" => drop(self.type_at(node)),
-            "element" => drop(self.builder.element_at(node, "")),
-            "attribute" => drop(self.builder.attribute_declaration(node)),
-            "group" => drop(self.builder.named_group(node)),
+            "simpleType" | "complexType" => {
+                self.type_at(node);
+            }
+            "element" => {
+                self.builder.element_at(node, "");
+            }
+            "attribute" => {
+                self.builder.attribute_declaration(node);
+            }
+            "group" => {
+                self.builder.named_group(node);
+            }
             _ => {}
         }
     }
@@ -149,6 +164,11 @@ impl<'d> Audit<'d> {
     fn member_types(&mut self, union: Node<'d>) -> Vec<TypeId> {
         let listed = words(union.get("memberTypes").unwrap_or_default());
         listed.filter_map(|written| self.builder.named_type(union, "memberTypes", written)).collect()
+    }
+
+    /// The definitions of a type and of those that it is derived from, nearest first.
+    fn lineage(&self, ty: TypeId) -> impl Iterator<Item = Node<'d>> {
+        self.builder.schema.ancestry(ty).filter_map(|(ancestor, _)| self.builder.drafts[ancestor].definition)
     }
 
     fn is_final(&self, ty: TypeId, way: &str) -> bool {

@@ -33,13 +33,17 @@ fn is_within(own: Count, base: Count) -> bool {
 
 pub fn wildcard_misfit(own: &Wildcard, base: &Wildcard) -> Option<&'static str> {
     let excess = own.combine(base, |own, base| own && !base);
-    let strength = |wildcard: &Wildcard| {
-        [Process::Skip, Process::Lax, Process::Strict].iter().position(|&process| process == wildcard.process)
+    let strength = |wildcard: &Wildcard| match wildcard.process {
+        Process::Skip => 0,
+        Process::Lax => 1,
+        Process::Strict => 2,
     };
     if excess.is_negated || !excess.namespaces.is_empty() {
         Some("this wildcard admits a namespace that the base's does not")
+    } else if strength(own) < strength(base) {
+        Some("this wildcard's `processContents` is weaker than the base's")
     } else {
-        (strength(own) < strength(base)).then_some("this wildcard's `processContents` is weaker than the base's")
+        None
     }
 }
 
@@ -94,13 +98,17 @@ impl<'d> Audit<'d> {
             (Term::Group(Compositor::Sequence, members), Term::Group(Compositor::Choice, originals)) => {
                 let times = |count: u32| count.saturating_mul(members.len() as u32);
                 require(is_within(Count { min: times(own.count.min), max: own.count.max.map(times) }, base.count))?;
-                members.iter().try_for_each(|member| self.first_fit(member, originals, |_| true).map(drop))
+                for member in members {
+                    self.first_fit(member, originals, |_| true)?;
+                }
+                Ok(())
             }
             (Term::Group(Compositor::Sequence, members), Term::Group(Compositor::All, originals)) => {
                 require(is_within(own.count, base.count))?;
                 let mut unused = originals.clone();
                 for member in members {
-                    unused.remove(self.first_fit(member, &unused, |_| true)?);
+                    let at = self.first_fit(member, &unused, |_| true)?;
+                    unused.remove(at);
                 }
                 require(unused.iter().all(Piece::is_emptiable))
             }
@@ -109,7 +117,8 @@ impl<'d> Audit<'d> {
                 let may_skip = |original: &Piece| *compositor == Compositor::Choice || original.is_emptiable();
                 let mut rest = &originals[..];
                 for member in members {
-                    rest = &rest[self.first_fit(member, rest, may_skip)? + 1..];
+                    let at = self.first_fit(member, rest, may_skip)?;
+                    rest = &rest[at + 1..];
                 }
                 require(rest.iter().all(may_skip))
             }
@@ -142,13 +151,9 @@ impl<'d> Audit<'d> {
         let objection = match (own, base) {
             (&Particle::Element(own), &Particle::Element(base)) => {
                 require(name(own) == name(base))?;
-                let why = self.element_misfit(own, base);
-                why.map(|why| {
-                    format!(
-                        "{} does not restrict its declaration in the base: {why}",
-                        quote(namespaces::split(name(own)).1)
-                    )
-                })
+                let Some(why) = self.element_misfit(own, base) else { return Ok(()) };
+                let local = quote(namespaces::split(name(own)).1);
+                Some(format!("{local} does not restrict its declaration in the base: {why}"))
             }
             (&Particle::Element(own), Particle::Wildcard(base)) => return require(base.admits(name(own))),
             (Particle::Wildcard(own), Particle::Wildcard(base)) => wildcard_misfit(own, base).map(String::from),
@@ -159,8 +164,10 @@ impl<'d> Audit<'d> {
     }
 
     fn element_misfit(&self, own: ElementId, base: ElementId) -> Option<&'static str> {
-        let [node, original] = [own, base].map(|element| self.builder.declarations[element]);
-        let [own, base] = [own, base].map(|element| &self.builder.schema.elements[element]);
+        let node = self.builder.declarations[own];
+        let original = self.builder.declarations[base];
+        let own = &self.builder.schema.elements[own];
+        let base = &self.builder.schema.elements[base];
         let ways = [Derivations::EXTENSION, Derivations::RESTRICTION, Derivations::SUBSTITUTION];
         if own.is_nillable && !base.is_nillable {
             Some("that is not nillable")
@@ -170,8 +177,10 @@ impl<'d> Audit<'d> {
             Some("it adds an identity constraint")
         } else if ways.into_iter().any(|way| base.blocked.meets(way) && !own.blocked.meets(way)) {
             Some("it blocks less")
+        } else if !self.restricts(own.ty, base.ty) {
+            Some("its type is not derived from that one's by restriction")
         } else {
-            (!self.restricts(own.ty, base.ty)).then_some("its type is not derived from that one's by restriction")
+            None
         }
     }
 }

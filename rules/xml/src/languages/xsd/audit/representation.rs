@@ -61,7 +61,9 @@ impl<'d> Audit<'d> {
     }
 
     fn refuse_two_types(&mut self, node: Node, attribute: &str) {
-        if let Some(inline) = node.child(&["simpleType", "complexType"]).filter(|_| node.get(attribute).is_some()) {
+        if node.get(attribute).is_some()
+            && let Some(inline) = node.child(&["simpleType", "complexType"])
+        {
             self.fault(inline, "", format!("{} has `{attribute}`, so it cannot define a type too", node.mention()));
         }
     }

@@ -33,16 +33,20 @@ impl<'d> Audit<'d> {
             }
             Some(children) => {
                 let names: Vec<_> = children.iter().map(|name| namespaces::split(name).1).collect();
-                let message = format!("this restriction allows the children {}, and its base does not", show_children(&names));
+                let message =
+                    format!("this restriction allows the children {}, and its base does not", show_children(&names));
                 let problem = holder.error(attribute, message);
                 if names.contains(&"*") { problem.help("`*` is an element that a wildcard admits") } else { problem }
             }
             None => match self.match_particles(own, base) {
                 Ok(()) => return,
                 Err(Misfit::Declaration(problem)) => *problem,
-                Err(Misfit::Shape) => holder
-                    .error(attribute, "the particles of this restriction do not correspond to those of its base")
-                    .help("XML Schema 1.0 wants the base's groups, in the base's order, each with the same or a narrower count"),
+                Err(Misfit::Shape) => {
+                    let message = "the particles of this restriction do not correspond to those of its base";
+                    let help = "XML Schema 1.0 wants the base's groups, in the base's order, each with the same or a \
+                                narrower count";
+                    holder.error(attribute, message).help(help)
+                }
             },
         };
         self.report(problem);

@@ -33,13 +33,13 @@ impl<'d> Audit<'d> {
 
     pub(super) fn check_facets(&mut self, restriction: Node<'d>, base: TypeId) {
         let Some(simple) = self.builder.drafts[base].simple.clone() else { return };
-        let ancestors = self.builder.schema.ancestry(base).filter_map(|step| self.builder.drafts[step.0].definition);
-        let inherited = ancestors.filter_map(Node::derivation).flat_map(Node::children);
+        let inherited = self.lineage(base).filter_map(Node::derivation).flat_map(Node::children);
         let fixed: Vec<_> =
             inherited.filter(|facet| facet.get("value").is_some() && facet.flag("fixed") == Some(true)).collect();
         let meaning = |facet: Node| {
             let value = facet.get("value").unwrap_or_default();
-            if facet.kind().ends_with("clusive") {
+            let is_bound = matches!(facet.kind(), "minInclusive" | "maxInclusive" | "minExclusive" | "maxExclusive");
+            if is_bound {
                 simple.canonical(value, facet.scope()).into_owned()
             } else {
                 value.trim_start_matches(['+', '0']).to_owned()

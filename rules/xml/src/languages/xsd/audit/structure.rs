@@ -15,6 +15,10 @@ use lacuna_rules::text::names::words;
 use lacuna_rules::text::wording::{alternatives, nearest, quote};
 use xsdkit::datatypes::Builtin;
 
+/// The places that are tried for a child that comes too late. Trying all would be quadratic in a long list, and a form
+/// has few stages.
+const STAGES: usize = 8;
+
 impl<'d> Audit<'d> {
     /// In a schema that `is_newer` than version 1.0, only a misspelt attribute is known to be wrong.
     pub(super) fn check_structure(&mut self, document: &'d SchemaDocument, is_newer: bool) {
@@ -24,7 +28,9 @@ impl<'d> Audit<'d> {
             let Some(form) = form_of(node) else { continue };
             self.nodes.push(node);
             self.check_attribute_names(node, form, is_newer);
-            if let Some(id) = node.get("id").filter(|id| !ids.insert(*id)) {
+            if let Some(id) = node.get("id")
+                && !ids.insert(id)
+            {
                 self.fault(node, "id", format!("the ID {} is used twice in this file", quote(id)));
             }
             if let Some(rule) = form.children() {
@@ -54,9 +60,8 @@ impl<'d> Audit<'d> {
             let swapped = [&kinds[..at], &[child.kind(), kinds[at]]].concat();
             mismatch_in(&swapped).is_none_or(|mismatch| mismatch.at == swapped.len())
         };
-        // Trying every place would be quadratic in a long list, and a form has few stages.
-        let stages = (0..mismatch.at).filter(|&at| at == 0 || kinds[at] != kinds[at - 1]).take(8).find(could_precede);
-        let message = match stages {
+        let stage_starts = (0..mismatch.at).filter(|&at| at == 0 || kinds[at] != kinds[at - 1]);
+        let message = match stage_starts.take(STAGES).find(could_precede) {
             Some(at) => format!("{} must come before {}", child.mention(), children[at].mention()),
             None => format!("{} cannot stand here in {}", child.mention(), node.mention()),
         };
@@ -74,17 +79,14 @@ impl<'d> Audit<'d> {
             let is_foreign = !namespace.is_empty() && namespace != XS;
             if allowed().any(|name| name == key) || (namespace, local) == (XML, "lang") {
                 let value = node.get(key).unwrap_or_default();
-                if let Some(expected) = expectation(node, local, value).filter(|_| !is_newer) {
+                if !is_newer && let Some(expected) = expectation(node, local, value) {
                     self.fault(node, key, format!("invalid value {} for `{local}`: expected {expected}", quote(value)));
                 }
             } else if !is_foreign && !NEWER_ATTRIBUTES.contains(&key) {
                 let meant = nearest(local, allowed().filter(|name| node.get(name).is_none()));
                 meant_names.extend(meant);
-                let message = format!(
-                    "{} cannot have the attribute {} here",
-                    node.mention(),
-                    quote(tree.spelling(attribute.name))
-                );
+                let written = quote(tree.spelling(attribute.name));
+                let message = format!("{} cannot have the attribute {written} here", node.mention());
                 let problem = Problem { span: tree.attribute_name_span(attribute), ..node.error("", message) };
                 if meant.is_some() {
                     self.report(problem.suggest(meant));
@@ -93,7 +95,10 @@ impl<'d> Audit<'d> {
                 }
             }
         }
-        let is_missing = |name: &&str| node.get(name).is_none() && !meant_names.contains(name) && !is_newer;
+        if is_newer {
+            return;
+        }
+        let is_missing = |name: &&str| node.get(name).is_none() && !meant_names.contains(name);
         for name in words(form.required).filter(is_missing) {
             self.fault(node, "", format!("{} needs the attribute `{name}`", node.mention()));
         }
