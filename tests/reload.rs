@@ -82,6 +82,8 @@ fn the_directory_can_be_deleted_and_made_again() {
     let mut client = project.client();
     for name in ["a", "b", "c"] {
         fs::remove_dir_all(project.rules()).unwrap();
+        // Wine deletes a folder only once the daemon has stopped watching it.
+        eventually("the directory is gone", || !project.rules().exists());
         project.write(FILE, format!("r = {name}"));
         await_match(&mut client, name);
         project.write(FILE, format!("r = {name}2"));
