@@ -6,10 +6,21 @@ use smallvec::SmallVec;
 pub type Symbol = u32;
 
 /// Symbols of one rule. [`Rule::spell`](crate::Rule::spell) writes them out.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Debug, Default, PartialEq, Eq, Hash)]
 pub struct SymbolSet {
     /// Inclusive, sorted, and neither overlapping nor touching.
     ranges: SmallVec<[(Symbol, Symbol); 2]>,
+}
+
+/// Queries copy little else than sets of one range, for which a derived copy would loop.
+impl Clone for SymbolSet {
+    #[inline]
+    fn clone(&self) -> Self {
+        match self.ranges[..] {
+            [(first, last)] => Self::span(first, last),
+            _ => Self { ranges: SmallVec::from_slice(&self.ranges) },
+        }
+    }
 }
 
 impl SymbolSet {
@@ -28,7 +39,9 @@ impl SymbolSet {
     pub(crate) fn from_ranges(mut ranges: Vec<(Symbol, Symbol)>) -> Self {
         ranges.sort_unstable();
         let mut set = Self::default();
-        ranges.into_iter().for_each(|(first, last)| set.push(first, last));
+        for (first, last) in ranges {
+            set.push(first, last);
+        }
         set
     }
 
@@ -69,14 +82,18 @@ impl SymbolSet {
     pub fn add(&mut self, other: &Self) {
         let comes_later = self.ranges.last().zip(other.first()).is_none_or(|(last, first)| last.0 <= first);
         if comes_later {
-            other.ranges.iter().for_each(|&(first, last)| self.push(first, last));
+            for &(first, last) in other.ranges() {
+                self.push(first, last);
+            }
         } else {
             *self = Self::from_ranges([self.ranges(), other.ranges()].concat());
         }
     }
 
     pub(crate) fn remove(&mut self, symbol: Symbol) {
-        if self.contains(symbol) {
+        if self.ranges() == [(symbol, symbol)] {
+            self.ranges.clear();
+        } else if self.contains(symbol) {
             *self = self.minus(&Self::one(symbol));
         }
     }

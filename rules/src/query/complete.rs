@@ -19,6 +19,7 @@ use crate::limits;
 use crate::symbols::{Symbol, SymbolSet};
 use indexmap::IndexSet;
 use smallvec::SmallVec;
+use std::hash::{Hash, Hasher};
 
 /// The answer to [`Input::complete`](crate::Input::complete).
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -56,8 +57,7 @@ pub(super) fn complete_in(
     if distance.is_none() || limit == 0 {
         return Ok(answer);
     }
-    let mut search =
-        Search { lattice, alphabet, input, budget, shortcuts: IndexSet::default(), scratch: Shortcuts::new() };
+    let mut search = Search { lattice, alphabet, input, budget, shortcuts: IndexSet::default(), scratch: Vec::new() };
     let mut enumeration = Enumeration::new(budget);
     let mut level = enumeration.list(&mut search, root, cost, limit, &mut answer.completions)?;
     if answer.completions.is_empty() {
@@ -67,7 +67,8 @@ pub(super) fn complete_in(
     if limit > 1 && level.is_whole && level.next_cost < IMPOSSIBLE {
         budget.allow(limits::longer_completion_steps(input.len()));
         search.shortcuts.reserve(14);
-        search.shortcuts.insert(Shortcuts::new());
+        search.scratch.reserve(16);
+        search.shortcuts.insert(Shortcuts::default());
         while level.is_whole && level.next_cost < IMPOSSIBLE {
             level = enumeration.list(&mut search, root, level.next_cost, limit, &mut answer.completions)?;
         }
@@ -76,8 +77,24 @@ pub(super) fn complete_in(
     Ok(answer)
 }
 
-/// States in ascending order, each with the most symbols of the input that a shortcut to it covers.
-type Shortcuts = SmallVec<[(State, u32); 8]>;
+/// A state that the sequence reaches with some symbols left out, and how many symbols of the input that covers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Shortcut {
+    state: State,
+    covered: u32,
+}
+
+/// In ascending order of state, and for each state only the one that covers most.
+#[derive(Default, PartialEq, Eq)]
+struct Shortcuts(SmallVec<[Shortcut; 6]>);
+
+impl Hash for Shortcuts {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        for shortcut in &self.0 {
+            hasher.write_u64(u64::from(shortcut.state) << 32 | u64::from(shortcut.covered));
+        }
+    }
+}
 
 struct Search<'q, L: ?Sized> {
     lattice: &'q mut L,
@@ -86,7 +103,7 @@ struct Search<'q, L: ?Sized> {
     budget: &'q Budget,
     /// Indexed by a place's context. Empty while only the shortest completions are sought.
     shortcuts: IndexSet<Shortcuts, foldhash::fast::RandomState>,
-    scratch: Shortcuts,
+    scratch: Vec<Shortcut>,
 }
 
 impl<L: Lattice + ?Sized> Search<'_, L> {
@@ -95,25 +112,29 @@ impl<L: Lattice + ?Sized> Search<'_, L> {
     fn advance(&mut self, from: Place, class: Class, symbol: Option<Symbol>, to: Place) -> bool {
         self.budget.charge(2 * self.scratch.len());
         for index in 0..self.scratch.len() {
-            let (state, covered) = self.scratch[index];
+            let Shortcut { state, covered } = self.scratch[index];
             let next = self.lattice.step(state, class);
-            let is_awaited = symbol.is_some() && self.input.get(covered as usize).map(|letter| letter.symbol) == symbol;
             if next != DEAD {
-                self.scratch.push((next, covered + u32::from(is_awaited)));
+                let awaited = self.input.get(covered as usize).map(|letter| letter.symbol);
+                let is_awaited = symbol.is_some() && awaited == symbol;
+                self.scratch.push(Shortcut { state: next, covered: covered + u32::from(is_awaited) });
             }
         }
-        self.scratch.push((from.state, from.at));
-        if self.scratch.iter().any(|&(state, covered)| covered == to.at && self.lattice.covers(state, to.state)) {
-            return false;
-        }
-        self.scratch.sort_unstable_by_key(|&(state, covered)| (state, std::cmp::Reverse(covered)));
-        self.scratch.dedup_by_key(|shortcut| shortcut.0);
-        true
+        self.scratch.push(Shortcut { state: from.state, covered: from.at });
+        let has_caught_up =
+            |shortcut: &Shortcut| shortcut.covered == to.at && self.lattice.covers(shortcut.state, to.state);
+        !self.scratch.iter().any(has_caught_up)
+    }
+
+    /// Keeps the best shortcut to each state, in order.
+    fn tidy(&mut self) {
+        self.scratch.sort_unstable_by_key(|shortcut| u64::from(shortcut.state) << 32 | u64::from(!shortcut.covered));
+        self.scratch.dedup_by_key(|shortcut| shortcut.state);
     }
 
     fn load(&mut self, place: Place) {
         self.scratch.clear();
-        self.scratch.extend_from_slice(&self.shortcuts[place.context as usize]);
+        self.scratch.extend_from_slice(&self.shortcuts[place.context as usize].0);
     }
 
     /// Whether no shortcut is a completion once the rest of the input has been kept.
@@ -125,12 +146,15 @@ impl<L: Lattice + ?Sized> Search<'_, L> {
             if !self.advance(place, letter.class, Some(letter.symbol), to) {
                 return Ok(false);
             }
+            self.tidy();
             place = to;
         }
-        Ok(!self.scratch.iter().any(|&(state, covered)| covered == place.at && self.lattice.accepts(state)))
+        let is_completion = |shortcut: &Shortcut| shortcut.covered == place.at && self.lattice.accepts(shortcut.state);
+        Ok(!self.scratch.iter().any(is_completion))
     }
 
     /// Where a move leads, if it can be part of a minimal completion within the allowance.
+    #[inline]
     fn admit(
         &mut self,
         from: Place,
@@ -148,8 +172,23 @@ impl<L: Lattice + ?Sized> Search<'_, L> {
         if !self.advance(from, class, symbol, to) || !moves.afford(cost + rest) {
             return None;
         }
-        to.context = self.shortcuts.insert_full(Shortcuts::from_slice(&self.scratch)).0 as u32;
+        self.tidy();
+        to.context = self.shortcuts.insert_full(Shortcuts(SmallVec::from_slice(&self.scratch))).0 as u32;
         Some(to)
+    }
+
+    /// The letters of the input that the shortcuts of a place wait for, each once.
+    fn awaited(&self, place: Place) -> SmallVec<[Letter; 4]> {
+        let mut awaited = SmallVec::new();
+        let Some(Shortcuts(shortcuts)) = self.shortcuts.get_index(place.context as usize) else { return awaited };
+        for shortcut in shortcuts {
+            if let Some(letter) = self.input.get(shortcut.covered as usize)
+                && let Err(at) = awaited.binary_search_by_key(&letter.symbol, |other: &Letter| other.symbol)
+            {
+                awaited.insert(at, *letter);
+            }
+        }
+        awaited
     }
 }
 
@@ -172,19 +211,18 @@ impl<L: Lattice + ?Sized> Space for Search<'_, L> {
             }
         }
         // A symbol that a shortcut waits for differs from the rest of its class: it moves that shortcut on.
-        let shortcuts = self.shortcuts.get_index(place.context as usize).into_iter().flatten();
-        let mut awaited: SmallVec<[Letter; 8]> =
-            shortcuts.filter_map(|shortcut| self.input.get(shortcut.1 as usize)).copied().collect();
-        awaited.sort_unstable_by_key(|letter| letter.symbol);
-        awaited.dedup();
+        let awaited = self.awaited(place);
         self.budget.charge(self.alphabet.classes().len());
         for class in self.alphabet.classes() {
-            let to = Place { state: self.lattice.step(place.state, class), context: 0, ..place };
-            if to.state == DEAD || to.state == place.state {
+            let state = self.lattice.step(place.state, class);
+            if state == DEAD || state == place.state {
                 continue;
             }
+            let to = Place { at: place.at, state, context: 0 };
             let mut others = self.alphabet.members(class).clone();
-            next.inspect(|letter| others.remove(letter.symbol));
+            if let Some(letter) = next.filter(|letter| letter.class == class) {
+                others.remove(letter.symbol);
+            }
             for letter in awaited.iter().filter(|&letter| letter.class == class && Some(letter) != next) {
                 others.remove(letter.symbol);
                 if let Some(to) = self.admit(place, class, Some(letter.symbol), to, moves) {

@@ -13,6 +13,7 @@ use crate::symbols::{Symbol, SymbolSet};
 use foldhash::HashMap;
 use indexmap::IndexMap;
 use smallvec::SmallVec;
+use std::hash::{Hash, Hasher};
 
 /// Where the search stands. `context` is whatever else a query's future depends on.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -68,9 +69,28 @@ type NodeId = u32;
 const NO_SCRIPT: NodeId = NodeId::MAX;
 const FINISHED: NodeId = 0;
 
-/// An edit, or `None` for "no edit here", and the scripts that follow it.
-type Branch = (Option<Edit>, NodeId);
-type Branches = SmallVec<[Branch; 2]>;
+#[derive(PartialEq, Eq)]
+struct Branch {
+    /// `None` for "no edit here".
+    edit: Option<Edit>,
+    /// The scripts that follow it.
+    child: NodeId,
+}
+
+#[derive(Default, PartialEq, Eq)]
+struct Branches(SmallVec<[Branch; 2]>);
+
+/// Nodes that agree in this much seldom differ in more.
+impl Hash for Branches {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        for Branch { edit, child } in &self.0 {
+            hasher.write_u32(*child);
+            if let Some(edit) = edit {
+                hasher.write_u64((edit.at as u64) << 32 | u64::from(edit.one_of.first().unwrap_or(Symbol::MAX)));
+            }
+        }
+    }
+}
 
 struct Frame {
     place: Place,
@@ -103,9 +123,10 @@ pub struct Level {
 impl<'q> Enumeration<'q> {
     pub fn new(budget: &'q Budget) -> Self {
         let moves = Moves { all: Vec::with_capacity(16), first: 0, allowance: 0, excess: IMPOSSIBLE };
-        let (frames, branches) = (Vec::with_capacity(16), Vec::with_capacity(8));
+        let frames = Vec::with_capacity(16);
+        let branches = Vec::with_capacity(8);
         let mut nodes = IndexMap::with_capacity_and_hasher(14, Default::default());
-        nodes.insert(Branches::new(), 1);
+        nodes.insert(Branches::default(), 1);
         Self { budget, nodes, memo: HashMap::default(), moves, frames, branches }
     }
 
@@ -150,7 +171,8 @@ impl<'q> Enumeration<'q> {
             return Ok(Some(node));
         }
         let first = self.moves.all.len();
-        (self.moves.first, self.moves.allowance) = (first, allowance);
+        self.moves.first = first;
+        self.moves.allowance = allowance;
         match self.budget.spend(8).and_then(|()| space.expand(place, &mut self.moves)) {
             Ok(true) => return Ok(Some(if allowance == 0 { FINISHED } else { NO_SCRIPT })),
             Ok(false) if self.moves.all.len() == first => return Ok(Some(NO_SCRIPT)),
@@ -164,7 +186,8 @@ impl<'q> Enumeration<'q> {
         }
         // Ties are broken by the order in which the rule mentions the symbol that comes next.
         self.moves.all[first..].sort_by_key(|step| step.symbols.first().unwrap_or(Symbol::MAX));
-        let (moves, first_branch) = (first..self.moves.all.len(), self.branches.len());
+        let moves = first..self.moves.all.len();
+        let first_branch = self.branches.len();
         self.frames.push(Frame { place, allowance, moves, next_move: first, first_branch, entries: 0 });
         Ok(None)
     }
@@ -179,12 +202,13 @@ impl<'q> Enumeration<'q> {
         }
         let edit =
             step.op.map(|op| Edit { op, at: frame.place.at as usize, one_of: std::mem::take(&mut step.symbols) });
-        let is_twin = |branch: &&mut Branch| branch.1 == child && branch.0.as_ref().map(|edit| edit.op) == step.op;
+        let is_twin =
+            |branch: &&mut Branch| branch.child == child && branch.edit.as_ref().map(|edit| edit.op) == step.op;
         match (self.branches[frame.first_branch..].iter_mut().find(is_twin), &edit) {
-            (Some((Some(twin), _)), Some(edit)) => twin.one_of.add(&edit.one_of),
+            (Some(Branch { edit: Some(twin), .. }), Some(edit)) => twin.one_of.add(&edit.one_of),
             _ => {
                 frame.entries = frame.entries.saturating_add(self.nodes[child as usize]);
-                self.branches.push((edit, child));
+                self.branches.push(Branch { edit, child });
             }
         }
     }
@@ -194,8 +218,14 @@ impl<'q> Enumeration<'q> {
         self.moves.all.truncate(frame.moves.start);
         let node = match self.branches[frame.first_branch..] {
             [] => NO_SCRIPT,
-            [(None, child)] => child,
-            _ => self.nodes.insert_full(self.branches.drain(frame.first_branch..).collect(), frame.entries).0 as NodeId,
+            [Branch { edit: None, child }] => child,
+            _ => {
+                let mut own = Branches::default();
+                for branch in self.branches.drain(frame.first_branch..) {
+                    own.0.push(branch);
+                }
+                self.nodes.insert_full(own, frame.entries).0 as NodeId
+            }
         };
         self.branches.truncate(frame.first_branch);
         if frame.moves.len() > 1 && !self.frames.is_empty() {
@@ -208,21 +238,23 @@ impl<'q> Enumeration<'q> {
     fn write(&self, root: NodeId, limit: usize, scripts: &mut Vec<Vec<Edit>>) -> bool {
         /// Edits in one answer, beyond its first script.
         const EDITS: usize = 1_000_000;
-        let branches = |node: NodeId| self.nodes.get_index(node as usize).map_or(&[][..], |entry| entry.0);
-        let start = [(None, root)];
+        let branches = |node: NodeId| self.nodes.get_index(node as usize).map_or(&[][..], |(branches, _)| &branches.0);
+        let start = [Branch { edit: None, child: root }];
         let mut path: SmallVec<[(&[Branch], usize); 8]> = SmallVec::from_elem((&start[..], 0), 1);
         while let Some(&(options, chosen)) = path.last() {
-            match options.get(chosen) {
-                Some(&(_, FINISHED)) if scripts.len() == limit || scripts.len() * path.len() > EDITS => return false,
-                Some(&(_, FINISHED)) => scripts.push(path.iter().filter_map(|step| step.0[step.1].0.clone()).collect()),
-                Some(&(_, child)) => {
+            match options.get(chosen).map(|branch| branch.child) {
+                Some(FINISHED) if scripts.len() == limit || scripts.len() * path.len() > EDITS => return false,
+                Some(FINISHED) => {
+                    scripts.push(path.iter().filter_map(|&(options, chosen)| options[chosen].edit.clone()).collect())
+                }
+                Some(child) => {
                     path.push((branches(child), 0));
                     continue;
                 }
                 None => drop(path.pop()),
             }
-            if let Some(step) = path.last_mut() {
-                step.1 += 1;
+            if let Some((_, chosen)) = path.last_mut() {
+                *chosen += 1;
             }
         }
         true

@@ -21,11 +21,14 @@ impl<'q> Dense<'q> {
     }
 
     pub fn new(table: &'q Table, input: &[Letter], weights: Weights, budget: &Budget) -> Result<Self> {
-        let (states, shape) = (table.len(), table.shape());
+        let states = table.len();
+        let shape = table.shape();
         budget.spend_freely((input.len() + 1) * (states + shape.successors.total()) / 4)?;
         let mut costs = vec![IMPOSSIBLE; (input.len() + 1) * states];
         let last = &mut costs[input.len() * states..];
-        shape.order.iter().filter(|&&state| table.accepts(state)).for_each(|&state| last[state as usize] = 0);
+        for &state in shape.order.iter().filter(|&&state| table.accepts(state)) {
+            last[state as usize] = 0;
+        }
         allow_insertions(table, last, weights.insert);
 
         for (at, letter) in input.iter().enumerate().rev() {
