@@ -13,6 +13,13 @@ pub const TEXT: &str = "#text";
 /// How answers write any name that the rule does not mention.
 pub const OTHER: &str = ".";
 
+/// The first name that comes a second time. They must be interned, so that equal ones have one address.
+pub fn first_repeated<'n>(names: impl IntoIterator<Item = &'n Name>) -> Option<&'n Name> {
+    let mut names = names.into_iter();
+    let mut seen = foldhash::HashSet::with_capacity_and_hasher(names.size_hint().0, Default::default());
+    names.find(|name| !seen.insert(name.as_ptr()))
+}
+
 /// A language of sequences. Whoever builds one keeps it within the limits on depth and size.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Expr {

@@ -4,7 +4,7 @@ use crate::automata::compile::Compiler;
 use crate::automata::term::{Lowered, SetId};
 use crate::budget::{Budget, Interrupt};
 use crate::error::{Error, Result};
-use crate::expr::{Expr, Graph, Name};
+use crate::expr::{Expr, Graph, Name, first_repeated};
 use crate::limits;
 use crate::rule::Rule;
 
@@ -61,12 +61,8 @@ pub fn shortest_matches(rule: &Rule, limit: usize, interrupt: &Interrupt) -> Res
 /// A name that can match at two places of the expression after the same input, which XML forbids in a DTD.
 /// The expression's names must be interned.
 pub fn ambiguous_name(expr: &Expr) -> Option<Name> {
-    let mut mentions = expr.mentions();
-    mentions.sort_unstable_by_key(|name| name.as_ptr());
-    let has_repeated_name = mentions.windows(2).any(|pair| pair[0] == pair[1]);
-    if !has_repeated_name {
-        return None;
-    }
+    // Only a name that is mentioned twice can.
+    first_repeated(expr.mentions())?;
     let lowered = Lowered::new(expr);
     let budget = Budget::new(limits::COMPILE_STEPS, &Interrupt::default());
     let class = Compiler::new(&lowered, Options::default(), &budget).ambiguous_class(&lowered.term).ok()??;

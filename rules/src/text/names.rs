@@ -52,7 +52,25 @@ pub fn is_space(c: char) -> bool {
 /// The length of the white space with which `text` starts.
 #[inline]
 pub fn leading_space(text: &str) -> usize {
-    text.bytes().position(|byte| !is_space(byte as char)).unwrap_or(text.len())
+    leading_space_in_bytes(text.as_bytes())
+}
+
+#[inline]
+pub fn leading_space_in_bytes(bytes: &[u8]) -> usize {
+    const EIGHT_SPACES: u64 = u64::from_le_bytes([b' '; 8]);
+    let mut length = 0;
+    while bytes.get(length).is_some_and(|&byte| is_space(byte.into())) {
+        length += 1;
+        // Indentation is most of all white space, so plain spaces are passed eight at a time.
+        while let Some(&eight) = bytes[length..].first_chunk() {
+            let spaces = (u64::from_le_bytes(eight) ^ EIGHT_SPACES).trailing_zeros() as usize / 8;
+            length += spaces;
+            if spaces < 8 {
+                break;
+            }
+        }
+    }
+    length
 }
 
 pub fn is_blank(text: &str) -> bool {

@@ -1,6 +1,6 @@
 //! The validity constraints of XML 1.0, one by one.
 
-use crate::support::{NONE, model, project, xsd};
+use crate::support::{NONE, model, project, under, xsd};
 
 fn with_subset(subset: &str, body: &str) -> String {
     format!("<!DOCTYPE r [{subset}]>{body}")
@@ -163,4 +163,19 @@ fn a_carriage_return_is_a_line_end_unless_it_is_a_reference() {
 fn the_address_in_a_malformed_doctype_is_not_missed() {
     let found = project(&[]).check("<!DOCTYPE r SYSTEM 'r'.dtd'><r/>");
     assert!(found[0].contains("to close the DOCTYPE") && !found.concat().contains("cannot read"), "{found:?}");
+}
+
+#[test]
+fn a_repeated_run_of_attributes_reads_as_it_would_the_first_time() {
+    let lists = |first: &str, second: &str| {
+        let dtd = format!("<!ELEMENT r ANY><!ELEMENT a EMPTY><!ATTLIST r {first}><!ATTLIST a {second}>");
+        under(&[("r.dtd", &dtd)])
+    };
+    let run = "n CDATA #IMPLIED id ID #IMPLIED k (x | y) 'x'";
+    assert_eq!(lists(run, run).check("<r><a id='a' k='y'/></r>"), NONE);
+    lists(run, run).assert_one("<r><a k='z'/></r>", "expected `x` or `y`");
+    lists(run, &run.replace("'x'", "'z'")).assert_one("<r/>", "[k] expected `x` or `y` as the default");
+    lists(run, &format!("key ID #IMPLIED {run}")).assert_one("<r/>", "[id] an element can have only one ID");
+    let faulty = "n CDATA #IMPLIED k (x | x) #IMPLIED";
+    assert_eq!(lists(faulty, faulty).check("<r/>").len(), 2);
 }

@@ -6,7 +6,7 @@ use crate::syntax::markup::{self, Reference, normalize_line_ends};
 use foldhash::{HashMap, HashSet};
 use lacuna_rules::expr::Name;
 use lacuna_rules::problem::{Code, Problem};
-use lacuna_rules::text::names::{is_name_start, leading_name, leading_space, leading_token};
+use lacuna_rules::text::names::{is_name_start, leading_name, leading_space_in_bytes, leading_token};
 use lacuna_rules::text::source::{Source, Span};
 use lacuna_rules::text::wording::quote;
 use std::sync::Arc;
@@ -45,12 +45,31 @@ struct Frame {
 }
 
 impl Frame {
-    fn rest(&self) -> &str {
+    #[inline(always)]
+    fn whole(&self) -> &str {
         match &self.text {
-            Text::File(source) => &source.text()[self.at..self.end],
-            Text::Value(text) => &text[self.at..],
+            Text::File(source) => source.text(),
+            Text::Value(text) => text,
         }
     }
+
+    #[inline(always)]
+    fn rest(&self) -> &str {
+        &self.whole()[self.at..self.end]
+    }
+
+    /// Unlike text, bytes need no check that they start at a character.
+    #[inline(always)]
+    fn rest_as_bytes(&self) -> &[u8] {
+        &self.whole().as_bytes()[self.at..self.end]
+    }
+}
+
+/// A point in the input.
+#[derive(Clone, Copy)]
+pub struct Mark {
+    frame: usize,
+    at: usize,
 }
 
 pub struct Input<'r> {
@@ -72,18 +91,17 @@ pub type Outcome<T> = Result<T, Problem>;
 impl<'r> Input<'r> {
     pub fn new(resolver: &'r Resolver<'r>) -> Self {
         let top = Frame { text: Text::Value("".into()), at: 0, end: 0, last: 0, id: 0, is_entity: false };
-        let (outer, expansion, parameters, names, problems) = Default::default();
         Self {
             resolver,
             top,
-            outer,
+            outer: Vec::new(),
             frames_opened: 0,
             is_in_subset: false,
             is_standalone: false,
-            expansion,
-            parameters,
-            names,
-            problems,
+            expansion: Expansion::default(),
+            parameters: HashMap::default(),
+            names: HashSet::default(),
+            problems: Vec::new(),
         }
     }
 
@@ -118,8 +136,24 @@ impl<'r> Input<'r> {
         start..source.text().len()
     }
 
+    #[inline]
     pub fn rest(&self) -> &str {
         self.top.rest()
+    }
+
+    /// The next byte of the text being read.
+    #[inline]
+    pub fn peek(&self) -> Option<u8> {
+        self.top.rest_as_bytes().first().copied()
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark { frame: self.top.id, at: self.top.at }
+    }
+
+    /// What has been read since, unless the entity that was being read then has ended or is interrupted.
+    pub fn text_since(&self, mark: Mark) -> Option<&str> {
+        (mark.frame == self.top.id).then(|| &self.top.whole()[mark.at..self.top.at])
     }
 
     pub fn frame_id(&self) -> usize {
@@ -136,8 +170,9 @@ impl<'r> Input<'r> {
         self.top.at += length;
     }
 
+    #[inline(always)]
     pub fn eat(&mut self, expected: &str) -> bool {
-        let is_found = self.rest().starts_with(expected);
+        let is_found = self.top.rest_as_bytes().starts_with(expected.as_bytes());
         if is_found {
             self.advance(expected.len());
         }
@@ -170,12 +205,23 @@ impl<'r> Input<'r> {
     }
 
     /// Skips white space, and steps into and out of parameter entities. True if there was any of these.
+    #[inline(always)]
     pub fn space(&mut self, is_in_declaration: bool) -> Outcome<bool> {
+        let rest = self.top.rest_as_bytes();
+        let length = leading_space_in_bytes(rest);
+        if matches!(rest.get(length), None | Some(b'%')) {
+            return self.space_with_entities(is_in_declaration);
+        }
+        self.top.at += length;
+        Ok(length > 0)
+    }
+
+    fn space_with_entities(&mut self, is_in_declaration: bool) -> Outcome<bool> {
         let mut is_found = false;
         loop {
-            let length = leading_space(self.rest());
+            let length = leading_space_in_bytes(self.top.rest_as_bytes());
             self.top.at += length;
-            match self.rest().as_bytes() {
+            match self.top.rest_as_bytes() {
                 [] if self.top.is_entity => {
                     self.expansion.leave();
                     self.top = self.outer.pop().ok_or_else(|| self.fault("lost track of an entity"))?;
@@ -224,12 +270,15 @@ impl<'r> Input<'r> {
         Ok(Some((text, span)))
     }
 
+    #[inline]
     pub fn require_space(&mut self) -> Outcome<()> {
         if self.space(true)? { Ok(()) } else { Err(self.expected("a space")) }
     }
 
     pub fn name(&mut self) -> Outcome<Name> {
-        if self.rest().starts_with(is_name_start) { self.token() } else { Err(self.expected("a name")) }
+        let is_at_name =
+            self.peek().is_some_and(|byte| byte.is_ascii_alphabetic()) || self.rest().starts_with(is_name_start);
+        if is_at_name { self.token() } else { Err(self.expected("a name")) }
     }
 
     pub fn token(&mut self) -> Outcome<Name> {
@@ -248,7 +297,7 @@ impl<'r> Input<'r> {
     }
 
     pub fn is_at_literal(&self) -> bool {
-        self.rest().starts_with(['"', '\''])
+        matches!(self.peek(), Some(b'"' | b'\''))
     }
 
     /// The text between quotes, with its line ends normalized.

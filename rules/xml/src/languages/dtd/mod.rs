@@ -1,5 +1,6 @@
 //! XML 1.0's document type definitions.
 
+mod attribute_lists;
 mod input;
 mod parser;
 mod values;
@@ -125,12 +126,12 @@ struct Parsed {
 impl Parsed {
     fn new(subset: Option<(Arc<Source>, Span)>, external: Option<Arc<Source>>, resolver: &Resolver) -> Self {
         let mut parser = Parser::new(Input::new(resolver));
-        let parts =
-            subset.map(|(source, span)| (source, Some(span))).into_iter().chain(external.map(|source| (source, None)));
-        let is_whole = parts.into_iter().all(|(source, span)| {
+        let mut read = |source, span| {
             parser.input.start(source, span);
             parser.run()
-        });
+        };
+        let is_whole = subset.is_none_or(|(source, span)| read(source, Some(span)))
+            && external.is_none_or(|source| read(source, None));
         let Parser { input: Input { mut problems, parameters, .. }, declared, .. } = parser;
         let is_partial = !is_whole || problems.iter().any(|problem| problem.code == Code::Syntax);
         if !is_partial {

@@ -1,14 +1,14 @@
 //! The declarations of a DTD, with the validity constraints that concern one declaration alone.
 
+use super::attribute_lists::AttributeMemory;
 use super::input::{Input, Outcome, Site};
-use super::values::AttributeType;
 use crate::limits;
-use crate::schema::{Attribute, Preset, ValueType};
+use crate::schema::Attribute;
 use crate::syntax::entities::{Entities, Entity, Replacement};
 use crate::syntax::markup::{self, ExternalId};
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 use indexmap::IndexMap;
-use lacuna_rules::expr::{Count, Expr, Name, TEXT};
+use lacuna_rules::expr::{Count, Expr, Name, TEXT, first_repeated};
 use lacuna_rules::problem::{Code, Problem};
 use lacuna_rules::text::wording::quote;
 use std::sync::Arc;
@@ -37,15 +37,22 @@ pub struct Declarations {
 pub struct Parser<'r> {
     pub input: Input<'r>,
     pub declared: Declarations,
-    /// Attributes of one type share it: there are thousands of them, and few types.
-    types: HashMap<AttributeType, Arc<AttributeType>>,
+    pub(super) attribute_memory: AttributeMemory,
     /// The words of the comment just read, if an element's declaration is next.
     comment: Option<Arc<str>>,
+    /// Where an entity's value is put together.
+    value: String,
 }
 
 impl<'r> Parser<'r> {
     pub fn new(input: Input<'r>) -> Self {
-        Self { input, declared: Declarations::default(), types: HashMap::default(), comment: None }
+        Self {
+            input,
+            declared: Declarations::default(),
+            attribute_memory: AttributeMemory::default(),
+            comment: None,
+            value: String::new(),
+        }
     }
 
     /// Reads to the end of the input. False if it had to stop before.
@@ -76,7 +83,7 @@ impl<'r> Parser<'r> {
         true
     }
 
-    fn invalid(&mut self, message: String) {
+    pub(super) fn invalid(&mut self, message: String) {
         self.input.problems.push(self.input.site().error(message));
     }
 
@@ -105,7 +112,9 @@ impl<'r> Parser<'r> {
             self.require_same_entity(open_sections.pop().unwrap_or(frame), "a conditional section");
             return Ok(true);
         } else if self.input.eat("<![") {
-            open_sections.extend(self.conditional_section(frame)?.then_some(frame));
+            if self.conditional_section(frame)? {
+                open_sections.push(frame);
+            }
             return Ok(true);
         }
         let is_outside = !self.input.is_in_document();
@@ -172,11 +181,14 @@ impl<'r> Parser<'r> {
         let name = self.input.name()?;
         let site = self.input.site();
         self.input.require_space()?;
-        let model = match () {
-            _ if self.input.eat("EMPTY") => None,
-            _ if self.input.eat("ANY") => Some(Expr::anything()),
-            _ if self.input.rest().starts_with('(') => Some(self.particle(0, &mut 0)?),
-            _ => return Err(self.input.expected("`EMPTY`, `ANY` or `(`")),
+        let model = if self.input.eat("EMPTY") {
+            None
+        } else if self.input.eat("ANY") {
+            Some(Expr::anything())
+        } else if self.input.peek() == Some(b'(') {
+            Some(self.particle(0, &mut 0)?)
+        } else {
+            return Err(self.input.expected("`EMPTY`, `ANY` or `(`"));
         };
         if self.declared.elements.contains_key(&name) {
             self.input.problems.push(site.error(format!("the element {} is declared twice", quote(&name))));
@@ -209,22 +221,30 @@ impl<'r> Parser<'r> {
             let mut operands = vec![self.particle(depth + 1, size)?];
             let mut separator = None;
             while !self.close_group(frame)? {
-                let allowed = [",", "|"].into_iter().filter(|sign| separator.is_none_or(|first| first == *sign));
-                separator = allowed.clone().find(|sign| self.input.eat(sign));
-                if separator.is_none() {
+                let sign = self.input.peek().filter(|sign| matches!(sign, b',' | b'|'));
+                if sign.is_none() || separator.is_some_and(|first| Some(first) != sign) {
                     return Err(self.input.expected("`)`, or the same `,` or `|` throughout a group"));
                 }
+                separator = sign;
+                self.input.advance(1);
                 self.input.space(true)?;
                 operands.push(self.particle(depth + 1, size)?);
             }
-            Expr::join(if separator == Some("|") { Expr::Choice } else { Expr::Sequence }, operands)
+            Expr::join(if separator == Some(b'|') { Expr::Choice } else { Expr::Sequence }, operands)
         } else {
             Expr::Name(self.input.name()?)
         };
-        let counts = [("?", Count::OPTIONAL), ("*", Count::STAR), ("+", Count::PLUS)];
-        Ok(body.repeat(counts.into_iter().find(|(sign, _)| self.input.eat(sign)).map_or(Count::ONCE, |count| count.1)))
+        let count = match self.input.peek() {
+            Some(b'?') => Count::OPTIONAL,
+            Some(b'*') => Count::STAR,
+            Some(b'+') => Count::PLUS,
+            _ => return Ok(body),
+        };
+        self.input.advance(1);
+        Ok(body.repeat(count))
     }
 
+    #[inline]
     fn close_group(&mut self, frame: usize) -> Outcome<bool> {
         self.input.space(true)?;
         let is_closed = self.input.eat(")");
@@ -235,7 +255,7 @@ impl<'r> Parser<'r> {
     }
 
     /// The names after `|` up to the closing bracket, none of which may come twice.
-    fn alternatives(
+    pub(super) fn alternatives(
         &mut self,
         first: Name,
         frame: Option<usize>,
@@ -244,7 +264,8 @@ impl<'r> Parser<'r> {
         let mut names = vec![first];
         loop {
             self.input.space(true)?;
-            if self.close_group(frame.unwrap_or(self.input.frame_id()))? {
+            let frame = frame.unwrap_or(self.input.frame_id());
+            if self.close_group(frame)? {
                 break;
             } else if !self.input.eat("|") {
                 return Err(self.input.expected("`|` or `)`"));
@@ -252,11 +273,8 @@ impl<'r> Parser<'r> {
             self.input.space(true)?;
             names.push(read(&mut self.input)?);
         }
-        // Names are interned, so equal ones have one address.
-        let mut sorted: Vec<_> = names.iter().collect();
-        sorted.sort_unstable_by_key(|name| name.as_ptr());
-        if let Some(pair) = sorted.windows(2).find(|pair| Arc::ptr_eq(pair[0], pair[1])) {
-            self.invalid(format!("{} is listed twice", quote(pair[0])));
+        if let Some(twice) = first_repeated(&names) {
+            self.invalid(format!("{} is listed twice", quote(twice)));
         }
         Ok(names)
     }
@@ -269,79 +287,6 @@ impl<'r> Parser<'r> {
         Ok(Expr::join(Expr::Choice, names.into_iter().map(Expr::Name).collect()).repeat(Count::STAR))
     }
 
-    fn attribute_list(&mut self, is_declared_outside: bool) -> Outcome<()> {
-        let element = self.input.name()?;
-        let list = self.declared.attributes.entry(element.clone());
-        let index = list.index();
-        list.or_default();
-        while self.input.space(true)? && !self.input.rest().starts_with('>') {
-            let name = self.input.name()?;
-            let site = self.input.site();
-            self.input.require_space()?;
-            let ty = self.attribute_type(&element)?;
-            self.input.require_space()?;
-            let (is_required, preset) = self.default_value()?;
-            let list = &mut self.declared.attributes[index];
-            // The first declaration of an attribute binds.
-            if list.iter().all(|other| !Arc::ptr_eq(&other.name, &name)) {
-                self.input.problems.extend(ty.fault(&name, &preset, list).map(|message| site.error(message)));
-                let value: Arc<dyn ValueType> = ty;
-                list.push(Attribute { name, value, is_required, preset, documentation: None, is_declared_outside });
-            }
-        }
-        Ok(())
-    }
-
-    fn attribute_type(&mut self, element: &Name) -> Outcome<Arc<AttributeType>> {
-        let ty = if self.input.rest().starts_with('(') {
-            AttributeType::Enumeration(self.enumeration(Input::token)?)
-        } else if self.input.eat("NOTATION") {
-            self.input.require_space()?;
-            let names = self.enumeration(Input::name)?;
-            let site = self.input.site();
-            self.declared
-                .notation_uses
-                .extend(names.iter().map(|name| (name.clone(), Some(element.clone()), site.clone())));
-            AttributeType::Notation(names)
-        } else {
-            let found = AttributeType::KEYWORDS.iter().find(|(keyword, _)| self.input.eat(keyword));
-            found.ok_or_else(|| self.input.expected("an attribute type such as `CDATA`"))?.1.clone()
-        };
-        Ok(self.types.entry(ty).or_insert_with_key(|ty| Arc::new(ty.clone())).clone())
-    }
-
-    fn enumeration(&mut self, read: fn(&mut Input<'r>) -> Outcome<Name>) -> Outcome<Vec<Name>> {
-        if !self.input.eat("(") {
-            return Err(self.input.expected("`(`"));
-        }
-        self.input.space(true)?;
-        let first = read(&mut self.input)?;
-        self.alternatives(first, None, read)
-    }
-
-    fn default_value(&mut self) -> Outcome<(bool, Preset)> {
-        if self.input.eat("#IMPLIED") {
-            return Ok((false, Preset::None));
-        } else if self.input.eat("#REQUIRED") {
-            return Ok((true, Preset::None));
-        }
-        let is_fixed = self.input.eat("#FIXED");
-        if is_fixed {
-            self.input.require_space()?;
-        } else if !self.input.is_at_literal() {
-            return Err(self.input.expected("`#REQUIRED`, `#IMPLIED`, `#FIXED` or a value in quotes"));
-        }
-        let raw = self.input.literal()?;
-        let mut value = String::new();
-        self.declared.has_references_in_defaults |= raw.contains('&');
-        self.input.expansion.is_standalone = self.input.is_standalone && self.input.is_in_document();
-        match self.input.expansion.normalize(&raw, false, &self.declared.entities, &mut value) {
-            Err(problem) if problem.code == Code::Entity => self.invalid(problem.message),
-            outcome => outcome.map_err(|problem| self.input.site().place(problem))?,
-        }
-        Ok((false, if is_fixed { Preset::Fixed(value.into()) } else { Preset::Default(value.into()) }))
-    }
-
     fn entity(&mut self, is_declared_outside: bool) -> Outcome<()> {
         let is_parameter = self.input.eat("%");
         if is_parameter {
@@ -351,9 +296,9 @@ impl<'r> Parser<'r> {
         self.input.require_space()?;
         let replacement = if self.input.is_at_literal() {
             let raw = self.input.literal()?;
-            let mut value = String::new();
-            self.input.expand_value(&raw, &mut value)?;
-            Replacement::Internal(value.into())
+            self.value.clear();
+            self.input.expand_value(&raw, &mut self.value)?;
+            Replacement::Internal(self.value.as_str().into())
         } else {
             let base = self.input.site().source.path().into();
             let id = self.external_id(false)?;
@@ -389,11 +334,11 @@ impl<'r> Parser<'r> {
                 .input
                 .fault("a public identifier can hold only letters, digits, spaces and plain punctuation"));
         }
-        let system = match self.input.space(true)? && self.input.is_at_literal() {
-            true => Some(self.input.literal()?),
-            false if may_lack_address => None,
-            false => return Err(self.input.expected("a space and an address in quotes")),
-        };
+        let has_address = self.input.space(true)? && self.input.is_at_literal();
+        if !has_address && !may_lack_address {
+            return Err(self.input.expected("a space and an address in quotes"));
+        }
+        let system = if has_address { Some(self.input.literal()?) } else { None };
         Ok(ExternalId { public: Some(first), system })
     }
 
