@@ -398,3 +398,16 @@ fn what_needs_a_type_that_is_not_built_in_is_left_out() {
     let project = under(&[("r.xsd", &xsd_text("xmlns:vc='http://www.w3.org/2007/XMLSchema-versioning'", &body))]);
     assert_eq!(project.check("<r v='1'/>"), NONE);
 }
+
+#[test]
+fn numbers_near_a_bound_are_compared_exactly() {
+    let project =
+        xsd("<xs:element name='r'><xs:simpleType><xs:restriction base='xs:decimal'><xs:minInclusive value='-90'/>
+        <xs:maxExclusive value='90.5'/></xs:restriction></xs:simpleType></xs:element>");
+    for number in ["0", "-0.5", "12.", "-90.0", "90.49999999999999999999", "+7", " 8 "] {
+        assert_eq!(project.check(&format!("<r>{number}</r>")), NONE, "{number}");
+    }
+    for number in ["-90.00000000000000000001", "90.5", "91", "1.2.3", "1e1", "-", "1-", "1234567890123456789"] {
+        project.assert_one(&format!("<r>{number}</r>"), "invalid value");
+    }
+}

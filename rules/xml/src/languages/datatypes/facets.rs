@@ -49,8 +49,7 @@ impl<'b> Restriction<'b> {
         };
         let digits = || number().map(|digits| Some(u32::try_from(digits).unwrap_or(u32::MAX)));
         let value = || base.parse_unrestricted(written, scope);
-        let bound =
-            |is_inclusive| value().map(|value| Some(Bound { value, written: written.trim().into(), is_inclusive }));
+        let bound = |is_inclusive| value().map(|value| Some(Bound::new(value, written.trim(), is_inclusive)));
         let inherited = if kind == "minLength" { base.sizes.min_length } else { base.sizes.max_length };
         if matches!(kind, "minLength" | "maxLength") && inherited.is_some() && number() == inherited {
             // Saying it again changes nothing, and is the one way in which it may stand beside `length`.

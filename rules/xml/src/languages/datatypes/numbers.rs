@@ -1,6 +1,6 @@
-//! Decimal numbers with more digits than the parser of built-in types holds.
+//! Decimal numbers, where the parser of built-in types is too slow or holds too few digits.
 //!
-//! Such a number is kept as a string that starts with a character which no XML text has.
+//! A long number is kept as a string that starts with a character which no XML text has.
 
 use std::cmp::Ordering;
 use xsdkit::datatypes::Builtin;
@@ -34,6 +34,24 @@ impl<'t> Digits<'t> {
     pub fn of_long(value: &'t Value) -> Option<Self> {
         if let Value::String(text) = value { Self::read(text.strip_prefix(MARK)?) } else { None }
     }
+}
+
+/// The whole part of a number like `-12.50`, which is within 1 of its value. `None` for any other text, and for a
+/// whole part that a double would round.
+pub fn rough_value(text: &str) -> Option<f64> {
+    const EXACT_DIGITS: usize = 15;
+    let unsigned = text.strip_prefix('-').unwrap_or(text).as_bytes();
+    let (whole, rest) = unsigned.split_at(unsigned.iter().take_while(|byte| byte.is_ascii_digit()).count());
+    let has_plain_end = match rest {
+        [] => true,
+        [b'.', fraction @ ..] => fraction.iter().all(u8::is_ascii_digit),
+        _ => false,
+    };
+    if !has_plain_end || !(1..=EXACT_DIGITS).contains(&whole.len()) {
+        return None;
+    }
+    let size = whole.iter().fold(0, |size, digit| 10 * size + u64::from(digit - b'0')) as f64;
+    Some(if text.starts_with('-') { -size } else { size })
 }
 
 /// For a text that the parser has refused: its value, if it was only too long.

@@ -43,6 +43,14 @@ pub struct Bound {
     pub value: Value,
     pub written: String,
     pub is_inclusive: bool,
+    /// The nearest double, or NaN if it is not a number.
+    rough: f64,
+}
+
+impl Bound {
+    pub fn new(value: Value, written: &str, is_inclusive: bool) -> Self {
+        Self { value, written: written.into(), is_inclusive, rough: written.parse().unwrap_or(f64::NAN) }
+    }
 }
 
 struct Prefixes<'s>(Scope<'s>);
@@ -160,6 +168,21 @@ impl Simple {
         }
     }
 
+    /// Whether the text is a plain number that lies well within the bounds. Data is full of those, and this needs
+    /// no exact arithmetic.
+    fn is_plainly_in_range(&self, text: &str) -> bool {
+        let has_only_bounds = matches!(self.variety, Variety::Atomic(Builtin::Decimal | Builtin::Double))
+            && self.enumeration.is_none()
+            && self.patterns.is_empty()
+            && self.sizes.total_digits.is_none()
+            && self.sizes.fraction_digits.is_none();
+        has_only_bounds
+            && numbers::rough_value(text).is_some_and(|rough| {
+                self.lower.as_ref().is_none_or(|lower| rough - 1.0 > lower.rough)
+                    && self.upper.as_ref().is_none_or(|upper| rough + 1.0 < upper.rough)
+            })
+    }
+
     fn is_any_text(&self) -> bool {
         matches!(
             self.variety,
@@ -200,10 +223,13 @@ fn is_uri_reference(text: &str) -> bool {
 
 impl ValueType for Simple {
     fn accepts(&self, text: &str, scope: Scope) -> bool {
-        self.is_any_text() || self.parse(text, scope).is_some()
+        self.is_any_text() || self.is_plainly_in_range(text) || self.parse(text, scope).is_some()
     }
 
     fn canonical<'t>(&self, text: &'t str, scope: Scope) -> Cow<'t, str> {
+        if matches!(self.variety, Variety::Atomic(Builtin::String | Builtin::NormalizedString | Builtin::Token)) {
+            return self.white_space.normalize(text);
+        }
         self.parse_unrestricted(text, scope).map_or(text.into(), |value| canonical_form(&value).into())
     }
 
