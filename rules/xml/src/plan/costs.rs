@@ -21,6 +21,8 @@ pub const UNWRAP: u32 = 10;
 pub const TOLERATE: u32 = 10;
 /// A real name in place of a similar one.
 pub const MISTAKE: u32 = 11;
+/// Taking text that is fine as it stands into a wrapper, which changes what it means. Two wrappers are cheaper.
+pub const ENGULF: u32 = 11;
 pub const SPLIT: u32 = 12;
 /// Removing an element that holds nothing.
 pub const DISCARD: u32 = 12;

@@ -213,3 +213,10 @@ fn past_the_budget_each_fault_is_still_reported() {
     let deletions = found.iter().filter(|finding| finding.ends_with("text is not allowed in `item`")).count();
     assert!(wraps > 100 && deletions > 0 && wraps + deletions == 9_000, "{wraps} and {deletions}");
 }
+
+#[test]
+fn text_that_is_fine_stays_out_of_a_wrapper() {
+    let dtd = "<!ELEMENT para (#PCDATA | command)*><!ELEMENT command (#PCDATA | arg)*><!ELEMENT arg (#PCDATA)>";
+    let fixed = under(&[("r.dtd", dtd)]).fix("<para><arg>A</arg> must come before <arg>B</arg>.</para>");
+    assert_eq!(fixed, "<para><command><arg>A</arg></command> must come before <command><arg>B</arg></command>.</para>");
+}

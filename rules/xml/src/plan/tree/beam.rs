@@ -43,7 +43,7 @@ pub struct Beam<'b> {
     events: Vec<Event>,
     /// The readings that have reached each later token.
     ahead: BTreeMap<usize, Vec<Reading>>,
-    surprises: HashMap<[Word; 3], i32>,
+    surprises: HashMap<(Word, Word, Word), i32>,
     fits: HashMap<(NodeId, Option<TypeId>), bool>,
     pub(super) spent: usize,
 }
@@ -89,16 +89,23 @@ impl<'b> Beam<'b> {
                 next_sweep = 2 * self.events.len() + SWEEP;
             }
             let mut is_stuck = true;
+            let mut is_wrapping_well = false;
             for (rank, &reading) in readings.iter().enumerate() {
-                is_stuck &= !(self.follow(reading, at) && Some(rank) == settled);
+                let fits = self.follow(reading, at);
+                is_stuck &= !(fits && Some(rank) == settled);
+                is_wrapping_well |= fits && rank == 0 && reading.top.node == INVENTED;
             }
             // A reading may stumble where no plan has looked.
             if self.row.tokens[at].is_hot || is_stuck {
                 last_hot = Some(at);
-                for (_, &reading) in
-                    readings.iter().enumerate().filter(|&(rank, _)| rank < BRANCHING || Some(rank) == settled)
-                {
-                    self.branch(reading, at);
+            }
+            // Nothing will beat a wrapper that takes in a sentence word by word.
+            let is_worth_branching = !(is_wrapping_well && self.row.is_amid_loose_text(self.view, at));
+            if last_hot == Some(at) && is_worth_branching {
+                for (rank, &reading) in readings.iter().enumerate() {
+                    if rank < BRANCHING || Some(rank) == settled {
+                        self.branch(reading, at);
+                    }
                 }
             }
             // Carrying one reading along is no more than validating was.
@@ -124,9 +131,13 @@ impl<'b> Beam<'b> {
         }
         self.go_on_with_errand(reading, at);
         if reading.top.node == INVENTED {
-            self.close_wrapper(reading, at).map(|closed| self.follow(closed, at));
+            if let Some(closed) = self.close_wrapper(reading, at) {
+                self.follow(closed, at);
+            }
         } else if self.row.may_lack_end.contains(&(reading.top.node as NodeId)) && reading.top.unwrapped == 0 {
-            self.add_end_tag(reading, at).map(|closed| self.follow(closed, at));
+            if let Some(closed) = self.add_end_tag(reading, at) {
+                self.follow(closed, at);
+            }
         } else if let Errand::None = reading.errand {
             self.fetch_strays(reading, at, false);
         }
@@ -140,7 +151,10 @@ impl<'b> Beam<'b> {
         match token.tag {
             Tag::End => {
                 let is_done = reading.top.node == DOCUMENT as u32 && reading.is_settled();
-                is_done.then(|| self.arrive(reading, at + 1)).is_some()
+                if is_done {
+                    self.arrive(reading, at + 1);
+                }
+                is_done
             }
             Tag::Close => self.take_end_tag(reading, at),
             Tag::Leaf | Tag::Open => {
@@ -148,7 +162,10 @@ impl<'b> Beam<'b> {
                 let Some(state) = fitting.or(self.is_unchecked(reading.top).then_some(reading.top.state)) else {
                     return false;
                 };
-                let reading = reading.charged(if fitting.is_some() { 0 } else { costs::TOLERATE }, 0);
+                let mut reading = reading.charged(if fitting.is_some() { 0 } else { costs::TOLERATE }, 0);
+                if reading.top.node == INVENTED && token.is_sound_text {
+                    reading = reading.charged(costs::ENGULF, 0);
+                }
                 let is_second_root = reading.top.node == DOCUMENT as u32 && reading.top.previous != EDGE;
                 if is_second_root || !self.suits_value(reading, token.node) {
                     return false;
@@ -204,12 +221,13 @@ impl<'b> Beam<'b> {
             if self.view.tree.lineage(self.row.tokens[start as usize].node).nth(3) == Some(token.node));
         let is_out_of_line =
             token.indent != INLINE && reading.top.indent != INLINE && token.indent != reading.top.indent;
-        let closed = (is_own && !is_too_far)
-            .then(|| if self.is_unchecked(reading.top) { self.popped_anyway(reading) } else { self.popped(reading) })
-            .flatten();
-        closed
-            .map(|closed| self.arrive(closed.charged(0, if is_out_of_line { OUT_OF_LINE } else { 0 }), at + 1))
-            .is_some()
+        if !is_own || is_too_far {
+            return false;
+        }
+        let closed = if self.is_unchecked(reading.top) { self.popped_anyway(reading) } else { self.popped(reading) };
+        let Some(closed) = closed else { return false };
+        self.arrive(closed.charged(0, if is_out_of_line { OUT_OF_LINE } else { 0 }), at + 1);
+        true
     }
 
     /// Whether the token's element can be passed as a whole, with no look inside.
@@ -271,7 +289,7 @@ impl<'b> Beam<'b> {
 
     fn surprise(&mut self, frame: Frame, next: Word) -> i32 {
         let parent = self.models.word(frame.model);
-        let key = [parent, frame.previous, next];
+        let key = (parent, frame.previous, next);
         *self.surprises.entry(key).or_insert_with(|| row::surprise(self.question.habits, parent, frame.previous, next))
     }
 
@@ -341,7 +359,7 @@ fn cheapest(mut readings: Vec<Reading>, most: usize) -> Vec<Reading> {
     readings.sort_by_key(|reading| reading.cost);
     let settled = readings.iter().find(|reading| reading.is_settled()).copied();
     let dearest = settled.map_or(u32::MAX, |best| best.cost.changes.saturating_add(WIDTH));
-    let mut seen = foldhash::HashSet::default();
+    let mut seen = foldhash::HashSet::with_capacity_and_hasher(most.min(readings.len()), Default::default());
     readings.retain(|reading| {
         seen.len() < most && reading.cost.changes <= dearest && seen.insert((reading.top, reading.errand))
     });

@@ -142,7 +142,11 @@ impl Beam<'_> {
         for (choice, model) in self.models.wrappers(reading.top.model, reading.top.state, token.node).iter() {
             // Around what fits as it is, a wrapper must take in a fault further on, or be what is missing.
             let is_idle = plain == Some(choice.next) && !suspect.is_some_and(|node| self.models.holds(*model, node));
-            if is_idle || self.is_banned(|step| matches!(step, Step::Wrap { run, names } if run.first == token.node && names[0] == choice.name)) {
+            let is_this_wrap = |step: &Step| match step {
+                Step::Wrap { run, names } => run.first == token.node && names[0] == choice.name,
+                _ => false,
+            };
+            if is_idle || self.is_banned(is_this_wrap) {
                 continue;
             }
             let ty = choice.ty.map(|ty| self.view.grammar.schema.ty(ty));
@@ -220,7 +224,10 @@ impl Beam<'_> {
         for choice in self.models.choices(reading.top.model, reading.top.state).iter() {
             self.spent += 1;
             let meant = namespaces::split(&choice.name).1;
-            let is_banned = self.is_banned(|step| matches!(step, Step::Rename { node, one_of, .. } if *node == token.node && one_of[0] == choice.name));
+            let is_banned = self.is_banned(|step| match step {
+                Step::Rename { node, one_of, .. } => *node == token.node && one_of[0] == choice.name,
+                _ => false,
+            });
             if *choice.name == *key || is_banned {
                 continue;
             }
@@ -317,8 +324,9 @@ impl Beam<'_> {
         let Errand::Carrying(start, end) = reading.errand else { return };
         let token = &self.row.tokens[at];
         if end as usize != at {
-            self.put(reading, at, (start as usize, end as usize))
-                .map(|put| self.follow(Reading { errand: Errand::None, ..put }, at));
+            if let Some(put) = self.put(reading, at, (start as usize, end as usize)) {
+                self.follow(Reading { errand: Errand::None, ..put }, at);
+            }
         } else if token.is_suspect
             && !token.is_broken
             && self.view.tree.is_element(token.node)
@@ -377,7 +385,7 @@ impl Beam<'_> {
         let is_amid_text = levels > 0
             && tree.nodes[self.row.tokens[range.1].node].kind == Kind::Text
             && tree.parent(self.row.tokens[range.1].node) == from
-            && from + 1 < first;
+            && (from + 1 < first || at > range.1);
         let cost = cost + if is_amid_text { costs::MORE } else { 0 };
         let odds = MOVE_ODDS + DISTANCE_ODDS * tokens_between.min(20) as i32;
         let mut fed = self.fed(reading, range)?;

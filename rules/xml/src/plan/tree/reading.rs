@@ -4,6 +4,7 @@ use super::models::{Filling, ModelId};
 use crate::habits::Word;
 use lacuna_rules::expr::Name;
 use lacuna_rules::symbolic::State;
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 /// The `node` of a frame for a wrapper.
@@ -12,7 +13,7 @@ pub const INVENTED: u32 = u32::MAX;
 pub const NONE: u32 = u32::MAX;
 
 /// An open element.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Frame {
     pub node: u32,
     pub model: ModelId,
@@ -27,6 +28,14 @@ pub struct Frame {
     pub is_renamed: bool,
     /// The number of the frame below.
     pub below: u32,
+}
+
+/// The search does little but compare frames, and these fields tell nearly all of them apart.
+impl Hash for Frame {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        hasher.write_u64(u64::from(self.below) << 32 | u64::from(self.model));
+        hasher.write_u64(u64::from(self.previous) << 32 | u64::from(self.state));
+    }
 }
 
 /// Siblings on their way to another place, as a range of tokens.

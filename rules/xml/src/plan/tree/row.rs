@@ -38,6 +38,8 @@ pub struct Token {
     pub is_hot: bool,
     /// A plan among its siblings acts on it.
     pub is_suspect: bool,
+    /// It is text that its parent's plan leaves where it stands.
+    pub is_sound_text: bool,
     /// It is the start of an element that holds faults.
     pub holds_faults: bool,
     /// It is the start of an element that lacks an end tag, or holds one that does.
@@ -217,6 +219,9 @@ impl<'r> Row<'r> {
                     end: self.tokens.len() + 1,
                     is_hot: marks.hot.contains(&node),
                     is_suspect: suspects.contains(&node),
+                    is_sound_text: !tree.is_element(node)
+                        && !suspects.contains(&node)
+                        && plan_costs.contains_key(&tree.parent(node)),
                     holds_faults: marks.holders.contains(&node),
                     is_broken: marks.broken.contains(&node),
                     inner_cost: plan_costs.get(&node).copied().unwrap_or(0),
@@ -259,6 +264,7 @@ impl<'r> Row<'r> {
             end: self.tokens.len() + 1,
             is_hot,
             is_suspect: false,
+            is_sound_text: false,
             holds_faults: false,
             is_broken: false,
             inner_cost: 0,
@@ -323,6 +329,15 @@ impl<'r> Row<'r> {
         let node = self.tokens[at - 1].node;
         let end = self.offset_before(view, at);
         if view.tree.is_element(node) { end..=end } else { view.tree.nodes[node].whole.start as usize + 1..=end }
+    }
+
+    /// Whether the token is misplaced text after a sibling, or a suspect after such text.
+    pub fn is_amid_loose_text(&self, view: View, at: usize) -> bool {
+        let [before, own] = [self.tokens[at.saturating_sub(1)], self.tokens[at]];
+        let tree = view.tree;
+        let is_loose_text = |token: Token| token.is_suspect && !tree.is_element(token.node);
+        let follows_inline = before.tag != Tag::Open && is_loose_text(own);
+        follows_inline || (is_loose_text(before) && own.is_suspect)
     }
 
     /// The first of the next few siblings that a plan acts on.
