@@ -14,9 +14,11 @@ pub struct Piece {
 }
 
 impl Piece {
+    /// `end` ends with `>`, which is quicker to look for than the whole.
     fn until(text: &str, skipped: usize, end: &str) -> Self {
-        match memchr::memmem::find(&text.as_bytes()[skipped..], end.as_bytes()) {
-            Some(at) => Self { length: skipped + at + end.len(), fault: None },
+        let body = &text.as_bytes()[skipped..];
+        match memchr::memchr_iter(b'>', body).find(|&at| body[..=at].ends_with(end.as_bytes())) {
+            Some(at) => Self { length: skipped + at + 1, fault: None },
             None => Self { length: text.len(), fault: Some(format!("expected `{end}` to close this")) },
         }
     }
@@ -67,8 +69,9 @@ pub fn pseudo_attributes(mut text: &str) -> (Vec<(&str, &str)>, bool) {
 
 /// What stands between quotes, and the text after them.
 pub fn literal(text: &str) -> Option<(&str, &str)> {
-    let delimiter = text.chars().next().filter(|c| matches!(c, '"' | '\''))?;
-    text[1..].split_once(delimiter)
+    let delimiter = text.bytes().next().filter(|byte| matches!(byte, b'"' | b'\''))?;
+    let length = memchr::memchr(delimiter, &text.as_bytes()[1..])?;
+    Some((&text[1..=length], &text[length + 2..]))
 }
 
 /// The XML declaration of a document, or the text declaration of an entity, if the text starts with one.
@@ -122,10 +125,12 @@ pub fn reference(text: &str) -> Result<(Reference<'_>, usize), String> {
         };
     }
     let name = leading_name(&text[1..]);
-    match (name.is_empty() || !text[1 + name.len()..].starts_with(';'), text.starts_with('&')) {
-        (true, true) => Err("`&` must start a reference; write `&amp;` for the sign itself".into()),
-        (true, false) => Err("`%` must start a reference; write `&#37;` for the sign itself".into()),
-        _ => Ok((Reference::Entity(name), name.len() + 2)),
+    if !name.is_empty() && text[1 + name.len()..].starts_with(';') {
+        Ok((Reference::Entity(name), name.len() + 2))
+    } else if text.starts_with('&') {
+        Err("`&` must start a reference; write `&amp;` for the sign itself".into())
+    } else {
+        Err("`%` must start a reference; write `&#37;` for the sign itself".into())
     }
 }
 
@@ -192,7 +197,8 @@ pub fn after_space(text: &str) -> Option<&str> {
 }
 
 pub fn normalize_line_ends(text: &str) -> String {
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
+    let has_returns = memchr::memchr(b'\r', text.as_bytes()).is_some();
+    if has_returns { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
 }
 
 /// Text as it must be written in content or in a value between either kind of quotes.

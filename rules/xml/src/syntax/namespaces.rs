@@ -9,12 +9,24 @@ pub const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
 pub const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
 pub fn expand(namespace: &str, local: &str) -> String {
-    if namespace.is_empty() { local.into() } else { format!("{{{namespace}}}{local}") }
+    if namespace.is_empty() { local.into() } else { ["{", namespace, "}", local].concat() }
 }
 
 /// The namespace and the local part of an expanded name.
 pub fn split(name: &str) -> (&str, &str) {
-    name.strip_prefix('{').and_then(|name| name.rsplit_once('}')).unwrap_or(("", name))
+    let Some(rest) = name.strip_prefix('{') else { return ("", name) };
+    match rest.bytes().rposition(|byte| byte == b'}') {
+        Some(brace) => (&rest[..brace], &rest[brace + 1..]),
+        None => ("", name),
+    }
+}
+
+fn is_expansion(name: &str, namespace: &str, local: &str) -> bool {
+    let Some(head) = name.strip_suffix(local) else { return false };
+    match namespace {
+        "" => head.is_empty(),
+        _ => head.strip_prefix('{').and_then(|head| head.strip_suffix('}')) == Some(namespace),
+    }
 }
 
 /// The prefix that an attribute of this name declares; empty for the default namespace.
@@ -100,8 +112,10 @@ pub fn resolve_within(tree: &mut Tree, text: &str, top: NodeId) {
         }
         let name = tree.nodes[node].name;
         let mut unbound = None;
-        tree.nodes[node].key =
-            resolver.key(tree, name, false).unwrap_or_else(|| unbound.insert((name, tree.name_span(node))).0);
+        match resolver.key(tree, name, false) {
+            Some(key) => tree.nodes[node].key = key,
+            None => unbound = Some((name, tree.name_span(node))),
+        }
         for index in tree.nodes[node].attributes.span() {
             let name = tree.attributes[index].name;
             match resolver.key(tree, name, true) {
@@ -132,11 +146,16 @@ struct Resolver {
 }
 
 impl Resolver {
+    #[inline]
     fn key(&mut self, tree: &mut Tree, name: NameId, is_attribute: bool) -> Option<NameId> {
-        let known = &mut self.keys[name as usize][usize::from(is_attribute)];
-        if let Some((key, _)) = known.filter(|known| known.1 == self.version) {
-            return Some(key);
+        match self.keys[name as usize][usize::from(is_attribute)] {
+            Some((key, version)) if version == self.version => Some(key),
+            _ => self.look_up(tree, name, is_attribute),
         }
+    }
+
+    fn look_up(&mut self, tree: &mut Tree, name: NameId, is_attribute: bool) -> Option<NameId> {
+        let known = &mut self.keys[name as usize][usize::from(is_attribute)];
         let written = tree.spelling(name);
         let (prefix, local) = written.split_once(':').unwrap_or(("", written));
         let bound =
@@ -146,7 +165,13 @@ impl Resolver {
             "" if is_attribute => "",
             _ => bound()?,
         };
-        let key = tree.intern(&expand(namespace, local));
+        // Most declarations leave most names as they were.
+        let is_still_right = |&key: &NameId| is_expansion(tree.spelling(key), namespace, local);
+        let key = known.map(|(key, _)| key).filter(is_still_right);
+        let key = match key {
+            Some(key) => key,
+            None => tree.intern(&expand(namespace, local)),
+        };
         *known = Some((key, self.version));
         Some(key)
     }

@@ -52,10 +52,18 @@ impl Shift {
         self.apply(&mut extent.end);
     }
 
+    /// For an extent that is known to lie past the point. This is done to half of the tree on each keystroke.
     #[inline]
-    fn value(self, value: &mut Value) {
-        if !value.is_decoded {
-            self.extent(&mut value.extent);
+    fn later_extent(self, extent: &mut Extent) {
+        extent.start = extent.start.wrapping_add(self.by);
+        extent.end = extent.end.wrapping_add(self.by);
+    }
+
+    #[inline]
+    fn later_value(self, value: &mut Value) {
+        let is_in_text = !value.is_decoded && value.extent.end >= self.from;
+        if is_in_text {
+            self.later_extent(&mut value.extent);
         }
     }
 }
@@ -103,21 +111,29 @@ fn splice(tree: &mut Tree, element: NodeId, mut fresh: Tree, offsets: Shift) -> 
 
     for ancestor in tree.lineage(old.parent as NodeId).chain([DOCUMENT]).collect::<Vec<_>>() {
         let node = &mut tree.nodes[ancestor];
-        [&mut node.whole.end, &mut node.content.end].into_iter().for_each(|end| offsets.apply(end));
+        offsets.apply(&mut node.whole.end);
+        offsets.apply(&mut node.content.end);
         numbers.apply(&mut node.next);
     }
     for node in &mut tree.nodes[nodes.end..] {
-        offsets.extent(&mut node.whole);
-        offsets.extent(&mut node.content);
-        offsets.value(&mut node.value);
-        numbers.apply(&mut node.parent);
-        numbers.apply(&mut node.next);
-        indices.extent(&mut node.attributes);
+        offsets.later_extent(&mut node.whole);
+        offsets.later_extent(&mut node.content);
+        offsets.later_value(&mut node.value);
+    }
+    // Most keystrokes add no node and no attribute.
+    if numbers.by != 0 || indices.by != 0 {
+        for node in &mut tree.nodes[nodes.end..] {
+            numbers.apply(&mut node.parent);
+            node.next = node.next.wrapping_add(numbers.by);
+            indices.later_extent(&mut node.attributes);
+        }
     }
     for attribute in &mut tree.attributes[attributes.end..] {
-        offsets.extent(&mut attribute.whole);
-        offsets.value(&mut attribute.value);
-        attribute.quoted.iter_mut().for_each(|quoted| offsets.extent(quoted));
+        offsets.later_extent(&mut attribute.whole);
+        offsets.later_value(&mut attribute.value);
+        if let Some(quoted) = &mut attribute.quoted {
+            offsets.later_extent(quoted);
+        }
     }
     let renumber = Shift::new(first, element);
     let reindex = Shift::new(0, attributes.start);
@@ -132,7 +148,9 @@ fn splice(tree: &mut Tree, element: NodeId, mut fresh: Tree, offsets: Shift) -> 
 
     let [before, after] =
         [old.whole.start, old.whole.end].map(|at| tree.opaque.partition_point(|extent| extent.start < at));
-    tree.opaque[after..].iter_mut().for_each(|extent| offsets.extent(extent));
+    for extent in &mut tree.opaque[after..] {
+        offsets.later_extent(extent);
+    }
     tree.opaque.splice(before..after, fresh.opaque);
     for node in tree.origins.iter_mut().map(|origin| &mut origin.0).chain(&mut tree.incomplete) {
         if *node >= nodes.end {
@@ -146,6 +164,7 @@ fn splice(tree: &mut Tree, element: NodeId, mut fresh: Tree, offsets: Shift) -> 
         problem.span = extent.span();
     }
     tree.problems.extend(fresh.problems);
-    (tree.names, tree.decoded) = (fresh.names, fresh.decoded);
+    tree.names = fresh.names;
+    tree.decoded = fresh.decoded;
     (nodes, count)
 }

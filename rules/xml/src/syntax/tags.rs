@@ -26,8 +26,16 @@ pub struct StartTag {
 }
 
 /// Reads from `at`, just after the element's name, and leaves the attributes in `attributes`.
-pub fn read(text: &str, mut at: usize, attributes: &mut Vec<RawAttribute>) -> StartTag {
+#[inline]
+pub fn read(text: &str, at: usize, attributes: &mut Vec<RawAttribute>) -> StartTag {
     attributes.clear();
+    if text.as_bytes().get(at) == Some(&b'>') {
+        return StartTag { end: at + 1, ending: Ending::Open, fault: None };
+    }
+    read_attributes(text, at, attributes)
+}
+
+fn read_attributes(text: &str, mut at: usize, attributes: &mut Vec<RawAttribute>) -> StartTag {
     let mut fault = None;
     loop {
         let next = at + leading_space(&text[at..]);

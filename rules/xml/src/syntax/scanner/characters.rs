@@ -4,12 +4,40 @@ use super::{Open, Scanner, Text};
 use crate::syntax::markup::{self, Piece};
 use crate::syntax::tree::{Extent, Kind, NodeId, Tree, Value};
 use lacuna_rules::problem::Problem;
-use lacuna_rules::text::names::is_space;
+use lacuna_rules::text::names::{is_space, leading_space};
 use lacuna_rules::text::source::Span;
 
 impl Scanner<'_> {
+    /// Reads up to the next markup or reference, and returns where that is.
+    #[inline]
+    pub(super) fn plain_text(&mut self, text: Text, start: usize) -> usize {
+        let blank = leading_space(&text.text[start..]);
+        // Most runs are only the indentation before a start tag, or between two elements.
+        let is_indentation = text.text.as_bytes().get(start + blank) == Some(&b'<');
+        let &mut Open { node, has_elements, .. } = self.current();
+        if is_indentation && has_elements {
+            self.tree.nodes[node].has_space = true;
+            return start + blank;
+        }
+        self.longer_text(text, start, blank)
+    }
+
+    fn longer_text(&mut self, text: Text, start: usize, blank: usize) -> usize {
+        let bytes = text.text.as_bytes();
+        if bytes[start..].starts_with(b"]]>") {
+            let problem = Problem::syntax(start..start + 3, "text cannot hold `]]>`; write `]]&gt;`");
+            self.report(text, Problem { replacement: Some("]]&gt;".into()), ..problem });
+        }
+        let from = start + blank.max(1);
+        let length = memchr::memchr3(b'<', b'&', b']', &bytes[from..]);
+        let end = length.map_or(bytes.len(), |length| from + length);
+        self.characters(text, start..end, blank);
+        end
+    }
+
     /// Character data as it is written, of which the first `blank` bytes are white space.
-    pub(super) fn characters(&mut self, text: Text, span: Span, blank: usize) {
+    #[inline]
+    fn characters(&mut self, text: Text, span: Span, blank: usize) {
         let data = &text.text[span.clone()];
         if blank < data.len() {
             self.text_node(text, Kind::Text, span.start + blank..span.start + data.trim_ascii_end().len().max(blank));
@@ -45,7 +73,8 @@ impl Scanner<'_> {
             decoded.push_str(&self.document[written.span()]);
         }
         decoded.push_str(data);
-        (value.is_decoded, value.extent.end) = (true, decoded.len() as u32);
+        value.is_decoded = true;
+        value.extent.end = decoded.len() as u32;
     }
 
     fn text_node(&mut self, text: Text, kind: Kind, span: Span) {
@@ -54,7 +83,8 @@ impl Scanner<'_> {
         match self.tree.nodes.last_mut().filter(|last| last.kind != Kind::Element && last.parent as NodeId == parent) {
             Some(run) => {
                 run.kind = if kind == Kind::Text { kind } else { run.kind };
-                (run.whole.end, run.is_from_entity) = (extent.end, run.is_from_entity | text.reference.is_some());
+                run.whole.end = extent.end;
+                run.is_from_entity |= text.reference.is_some();
             }
             None => {
                 if self.is_outside_root() {
@@ -95,7 +125,9 @@ impl Scanner<'_> {
             }
         };
         let span = start..start + piece.length;
-        self.tree.opaque.extend(text.reference.is_none().then(|| Extent::new(span.clone())));
+        if text.reference.is_none() {
+            self.tree.opaque.push(Extent::new(span.clone()));
+        }
         if let Some(message) = piece.fault {
             let is_endless = span.end == text.text.len() && text.reference.is_none() && self.open.len() > 1;
             let opening = rest.find(|c: char| is_space(c)).unwrap_or(rest.len()).min(piece.length);

@@ -38,13 +38,16 @@ impl Scanner<'_> {
             self.report(text, Problem::error(Code::Limit, name_span, message));
             return start;
         }
-        if std::mem::replace(&mut self.current().has_elements, true) && self.is_outside_root() {
+        let has_earlier_sibling = std::mem::replace(&mut self.current().has_elements, true);
+        if has_earlier_sibling && self.is_outside_root() {
             self.report(text, Problem::syntax(name_span.clone(), "a document has only one root element"));
         }
         let tag = tags::read(text.text, name_span.end, &mut self.raw_attributes);
-        let name_id = self.tree.intern(name);
+        let name_id = self.recent_names.intern(&mut self.tree, name);
         let node = self.push(Kind::Element, name_id, text.extent(start..tag.end), text.reference.is_some());
-        self.tree.origins.extend(text.file.map(|file| (node, file.clone(), name_span.clone())));
+        if let Some(file) = text.file {
+            self.tree.origins.push((node, file.clone(), name_span.clone()));
+        }
         self.tree.nodes[node].content = text.extent(tag.end..tag.end);
         if !self.raw_attributes.is_empty() {
             self.attributes(text, node);
@@ -68,9 +71,10 @@ impl Scanner<'_> {
     fn attributes(&mut self, text: Text, node: NodeId) {
         let raw_attributes = std::mem::take(&mut self.raw_attributes);
         for raw in &raw_attributes {
-            let name = self.tree.intern(&text.text[raw.name.clone()]);
+            let name = self.recent_names.intern(&mut self.tree, &text.text[raw.name.clone()]);
             self.last_holders.resize(self.tree.names.len(), DOCUMENT);
-            if std::mem::replace(&mut self.last_holders[name as usize], node) == node && raw.quoted.is_some() {
+            let last_holder = std::mem::replace(&mut self.last_holders[name as usize], node);
+            if last_holder == node && raw.quoted.is_some() {
                 let message = format!("the attribute {} is given twice", quote(self.tree.spelling(name)));
                 self.report(text, Problem::syntax(raw.name.clone(), message));
             }
@@ -89,7 +93,9 @@ impl Scanner<'_> {
                     if strays.is_empty() {
                         self.report(text, Problem { span: written, replacement: None, ..problem });
                     }
-                    strays.into_iter().for_each(|stray| self.report(text, stray));
+                    for stray in strays {
+                        self.report(text, stray);
+                    }
                 }
                 value = Value { extent: Extent::new(start..self.tree.decoded.len()), is_decoded: true };
             }
@@ -101,6 +107,7 @@ impl Scanner<'_> {
         self.raw_attributes = raw_attributes;
     }
 
+    #[inline]
     pub(super) fn end_tag(&mut self, text: Text, start: usize) -> usize {
         let innermost = self.current().node;
         let after_name = text.text[start + 2..].strip_prefix(self.tree.name(innermost));
@@ -109,6 +116,12 @@ impl Scanner<'_> {
             self.close(Closing::EndTag, text.extent(start..end));
             return end;
         }
+        self.unusual_end_tag(text, start)
+    }
+
+    /// One with space in it, or that is not the innermost element's.
+    #[cold]
+    fn unusual_end_tag(&mut self, text: Text, start: usize) -> usize {
         let name = leading_name(&text.text[start + 2..]);
         let name_end = start + 2 + name.len();
         let bracket = name_end + leading_space(&text.text[name_end..]);
@@ -153,13 +166,16 @@ impl Scanner<'_> {
         }
     }
 
-    fn close(&mut self, closing: Closing, end_tag: Extent) {
+    #[inline]
+    pub(super) fn close(&mut self, closing: Closing, end_tag: Extent) {
         let Some(open) = self.open.pop() else { return };
         let next = self.tree.nodes.len() as u32;
         let node = &mut self.tree.nodes[open.node];
-        (node.closing, node.next) = (closing, next);
+        node.closing = closing;
+        node.next = next;
         if !node.is_from_entity {
-            (node.content.end, node.whole.end) = (end_tag.start, end_tag.end);
+            node.content.end = end_tag.start;
+            node.whole.end = end_tag.end;
         }
     }
 

@@ -2,7 +2,11 @@
 
 mod characters;
 mod elements;
+mod names;
+mod pieces;
 mod references;
+
+pub use pieces::{Piece, Pieces};
 
 use crate::limits;
 use crate::syntax::entities::{Entities, Expansion};
@@ -11,24 +15,26 @@ use crate::syntax::prolog::Prolog;
 use crate::syntax::tags::RawAttribute;
 use crate::syntax::tree::{Closing, DOCUMENT, Extent, Kind, NameId, Node, NodeId, Tree, Value};
 use lacuna_rules::problem::{Code, Problem};
-use lacuna_rules::text::names::leading_space;
 use lacuna_rules::text::source::{Source, Span};
+use names::RecentNames;
 use std::path::Path;
 use std::sync::Arc;
 
 /// Reads an external entity, given its identifiers and the file that declares it.
 pub type Loader<'l> = &'l dyn Fn(&ExternalId, &Path) -> Result<Arc<Source>, String>;
 
+fn load_nothing(_: &ExternalId, _: &Path) -> Result<Arc<Source>, String> {
+    Err(String::new())
+}
+
 pub fn scan(text: &str, prolog: &Prolog, entities: &Entities, load: Loader) -> Tree {
     let mut scanner = Scanner::new(text, prolog, entities, load);
     scanner.is_fragment = prolog.is_fragment;
-    scanner.tree.is_standalone = prolog.is_standalone;
-    // Only a guess, which a large document of few elements must not fail on.
-    let _ = scanner.tree.nodes.try_reserve(text.len() / 24);
+    scanner.expect_bytes(text.len());
     scanner.may_have_returns = memchr::memchr(b'\r', text.as_bytes()).is_some();
     scanner.tree.problems.extend(markup::forbidden_character(text));
     scanner.tree.has_forbidden_character = !scanner.tree.problems.is_empty();
-    scanner.content(Text { text, reference: None, file: None }, prolog.end);
+    scanner.content(Text::of_document(text), prolog.end);
     scanner.finish(text.len())
 }
 
@@ -50,8 +56,9 @@ pub fn scan_element(
         Err(String::new())
     };
     let mut scanner = Scanner::new(text, prolog, entities, &load);
-    let whole = Text { text, reference: None, file: None };
-    (scanner.tree.names, scanner.tree.decoded) = (std::mem::take(&mut tree.names), std::mem::take(&mut tree.decoded));
+    let whole = Text::of_document(text);
+    scanner.tree.names = std::mem::take(&mut tree.names);
+    scanner.tree.decoded = std::mem::take(&mut tree.decoded);
     scanner.current().has_elements = tree.root() != Some(element);
     for ancestor in tree.lineage(tree.parent(element)).collect::<Vec<_>>().into_iter().rev() {
         let node = scanner.push(Kind::Element, tree.nodes[ancestor].name, Extent::default(), false);
@@ -70,9 +77,9 @@ pub fn scan_element(
 /// A tree of the root's start tag alone, which is enough to find the schema.
 pub fn scan_root_tag(text: &str, prolog: &Prolog) -> Tree {
     let entities = Entities::default();
-    let mut scanner = Scanner::new(text, prolog, &entities, &|_, _| Err(String::new()));
+    let mut scanner = Scanner::new(text, prolog, &entities, &load_nothing);
     if text[prolog.end..].starts_with('<') {
-        scanner.start_tag(Text { text, reference: None, file: None }, prolog.end);
+        scanner.start_tag(Text::of_document(text), prolog.end);
     }
     scanner.finish(text.len())
 }
@@ -80,8 +87,8 @@ pub fn scan_root_tag(text: &str, prolog: &Prolog) -> Tree {
 /// An empty tree, to stand for one that leaves no memory to check it with.
 pub fn out_of_memory(text: &str) -> Tree {
     let entities = Entities::default();
-    let mut scanner = Scanner::new(text, &Prolog::default(), &entities, &|_, _| Err(String::new()));
-    scanner.run_out_of_memory(Text { text, reference: None, file: None }, text.len());
+    let mut scanner = Scanner::new(text, &Prolog::default(), &entities, &load_nothing);
+    scanner.run_out_of_memory(Text::of_document(text), text.len());
     scanner.finish(text.len())
 }
 
@@ -95,7 +102,11 @@ struct Text<'t> {
     file: Option<&'t Arc<Source>>,
 }
 
-impl Text<'_> {
+impl<'t> Text<'t> {
+    fn of_document(text: &'t str) -> Self {
+        Self { text, reference: None, file: None }
+    }
+
     fn extent(self, span: Span) -> Extent {
         self.reference.unwrap_or(Extent::new(span))
     }
@@ -126,6 +137,7 @@ struct Scanner<'s> {
     raw_attributes: Vec<RawAttribute>,
     /// For each name, the last element that had an attribute of that name.
     last_holders: Vec<NodeId>,
+    recent_names: RecentNames,
     is_stopped: bool,
     /// The text is an entity, so anything may stand at its top.
     is_fragment: bool,
@@ -135,7 +147,6 @@ struct Scanner<'s> {
 
 impl<'s> Scanner<'s> {
     fn new(document: &'s str, prolog: &Prolog, entities: &'s Entities, load: Loader<'s>) -> Self {
-        let (tree, open, raw_attributes, last_holders) = Default::default();
         let mut expansion = Expansion::default();
         expansion.add_input(document.len());
         expansion.is_standalone = prolog.is_standalone;
@@ -143,12 +154,13 @@ impl<'s> Scanner<'s> {
             document,
             entities,
             load,
-            tree,
-            open,
+            tree: Tree { is_standalone: prolog.is_standalone, ..Tree::default() },
+            open: Vec::new(),
             floor: 1,
             expansion,
-            raw_attributes,
-            last_holders,
+            raw_attributes: Vec::new(),
+            last_holders: Vec::new(),
+            recent_names: RecentNames::default(),
             is_stopped: false,
             is_fragment: false,
             may_have_returns: true,
@@ -157,6 +169,12 @@ impl<'s> Scanner<'s> {
         scanner.open.push(Open { node: DOCUMENT, has_elements: false, stray_end: None });
         scanner.push(Kind::Element, name, Extent::new(0..document.len()), false);
         scanner
+    }
+
+    fn expect_bytes(&mut self, bytes: usize) {
+        const BYTES_A_NODE: usize = 24;
+        // Only a guess, which a large document of few elements must not fail on.
+        let _ = self.tree.nodes.try_reserve(bytes / BYTES_A_NODE);
     }
 
     fn finish(mut self, length: usize) -> Tree {
@@ -224,8 +242,13 @@ impl<'s> Scanner<'s> {
 
     fn content(&mut self, text: Text, mut at: usize) {
         while at < text.text.len() && !self.is_stopped {
-            at = if self.has_room() { self.step(text, at) } else { self.run_out_of_memory(text, at) };
+            at = self.step_if_room(text, at);
         }
+    }
+
+    #[inline(always)]
+    fn step_if_room(&mut self, text: Text, at: usize) -> usize {
+        if self.has_room() { self.step(text, at) } else { self.run_out_of_memory(text, at) }
     }
 
     /// The tree is most of the memory that a document takes, and a list that fails to grow by itself ends the process.
@@ -242,31 +265,14 @@ impl<'s> Scanner<'s> {
     }
 
     /// Reads one piece of content, and returns where it ends.
-    #[inline]
+    #[inline(always)]
     fn step(&mut self, text: Text, at: usize) -> usize {
-        let bytes = text.text.as_bytes();
-        match bytes[at..] {
+        match text.text.as_bytes()[at..] {
             [b'<', b'/', ..] => self.end_tag(text, at),
             [b'<', b'!' | b'?', ..] => self.other_markup(text, at),
             [b'<', ..] => self.start_tag(text, at),
             [b'&', ..] => self.reference(text, at),
-            _ => {
-                if bytes[at..].starts_with(b"]]>") {
-                    let problem = Problem::syntax(at..at + 3, "text cannot hold `]]>`; write `]]&gt;`");
-                    self.report(text, Problem { replacement: Some("]]&gt;".into()), ..problem });
-                }
-                // Most runs are only the indentation between two tags.
-                let blank = leading_space(&text.text[at..]);
-                let from = at + blank.max(1);
-                let length = if bytes.get(from) == Some(&b'<') {
-                    Some(0)
-                } else {
-                    memchr::memchr3(b'<', b'&', b']', &bytes[from..])
-                };
-                let end = length.map_or(bytes.len(), |length| from + length);
-                self.characters(text, at..end, blank);
-                end
-            }
+            _ => self.plain_text(text, at),
         }
     }
 }
