@@ -103,4 +103,8 @@ pub struct Settlement {
     pub is_exempt: bool,
     /// Its binding is not the one that its parent gives it, so it must be settled in every pass.
     pub is_rebound: bool,
+    /// A child has several definitions, and its siblings have a say in the choice.
+    pub has_rival_children: bool,
+    /// Choosing its type has shown the value of each attribute to be right.
+    pub has_checked_values: bool,
 }

@@ -1,12 +1,13 @@
 //! Takes a start tag's attributes out of a pattern. What remains is the content that the element may have.
 //!
-//! No attribute can stand in two operands of a group (section 7.3), so each goes to its own, and nothing is tried twice.
+//! No attribute can stand in two operands of a group (section 7.3), so each goes to its own, and nothing is tried
+//! twice.
 
 use super::ast::Joint;
 use super::patterns::{EMPTY, Grammar, NamedId, Pattern, PatternId, holds};
 
 /// A pattern that has the name of an attribute.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Candidate {
     pub pattern: NamedId,
     pub suits_value: bool,

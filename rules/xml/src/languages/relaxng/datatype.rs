@@ -133,7 +133,11 @@ impl Literal {
     pub fn matches(&self, text: &str, scope: Scope) -> bool {
         match &self.comparison {
             Comparison::Exact => *self.written == *text,
-            Comparison::Words => *self.written == *text || words(&self.written).eq(words(text)),
+            Comparison::Words => {
+                // A text is held against each of a long list, and the first letter rules out nearly all.
+                let initial = |text: &str| text.trim_ascii_start().bytes().next();
+                initial(&self.written) == initial(text) && words(&self.written).eq(words(text))
+            }
             Comparison::ExpandedName(name) => scope.resolve(text.trim_ascii()).as_ref() == Some(name),
             Comparison::Canonical(simple, canonical) => {
                 simple.accepts(text, scope) && simple.canonical(text, scope) == **canonical

@@ -26,6 +26,7 @@ mod simplify;
 mod skim;
 mod typer;
 mod values;
+mod verdicts;
 mod xml;
 
 use super::SchemaLanguage;
@@ -131,7 +132,7 @@ fn schema(source: &Arc<Source>, notation: Notation, resolver: &Resolver) -> Sche
         empty_admits_space: true,
         is_exhaustive: true,
         document_type: Some(catalogue.document_type()),
-        typing: Some(Box::new(typer::Rules(catalogue.clone()))),
+        typing: Some(Box::new(typer::Rules::new(catalogue.clone()))),
         ..Conventions::default()
     };
     let global_elements = catalogue.by_name();

@@ -128,7 +128,8 @@ impl Checker<'_> {
         if holders.len() < 2 {
             return None;
         }
-        let mut owners = HashMap::<&str, usize>::default();
+        const USUAL_NAMES: usize = 48;
+        let mut owners = HashMap::<&str, usize>::with_capacity_and_hasher(USUAL_NAMES, Default::default());
         let mut open: Vec<(usize, &NameClass)> = Vec::new();
         for (number, &operand) in holders.into_iter().enumerate() {
             for named in self.grammar.named_in(operand, kind).into_iter().map(|named| &all[named as usize]) {

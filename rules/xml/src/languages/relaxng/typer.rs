@@ -3,11 +3,12 @@
 //! If any choice of definitions for an element's children is valid, one such is taken. Otherwise the nearest is, and
 //! the validator then finds what is wrong under it.
 
-use super::attributes::{self, Candidate, Complaint, Given, Nearest};
-use super::catalogue::{AttributeIndex, Catalogue, Recipe, Rival, Rivalry};
+use super::attributes::{self, Candidate, Given};
+use super::catalogue::{AttributeIndex, Catalogue, Rival, Rivalry};
 use super::complaints::{self, real_attributes};
-use super::names::{ELSEWHERE, NameClass};
+use super::names::ELSEWHERE;
 use super::patterns::{NOT_ALLOWED, NamedId, PatternId, holds};
+use super::verdicts::{TagKind, Verdict, Verdicts};
 use crate::schema::{
     Binding, Content, ElementId, Instance, OnDemand, Settlement, Standing, TypeId, Typer, Typing, namespace_symbol,
     symbol_in,
@@ -20,7 +21,6 @@ use lacuna_rules::problem::Problem;
 use lacuna_rules::symbolic::{Budget, DEAD, State};
 use lacuna_rules::text::names::is_blank;
 use lacuna_rules::{Interrupt, Rule};
-use std::rc::Rc;
 use std::sync::Arc;
 
 /// The distance of content that does not match, and of each child that has no place in it at all.
@@ -28,16 +28,25 @@ const MISMATCH: u32 = 2;
 const STRANGER: u32 = 1;
 
 #[derive(Debug)]
-pub struct Rules(pub Arc<Catalogue>);
+pub struct Rules {
+    catalogue: Arc<Catalogue>,
+    verdicts: Verdicts,
+}
+
+impl Rules {
+    pub fn new(catalogue: Arc<Catalogue>) -> Self {
+        Self { catalogue, verdicts: Verdicts::default() }
+    }
+}
 
 impl Typing for Rules {
     fn begin<'i>(&'i self, instance: Instance<'i>) -> Box<dyn Typer + 'i> {
-        Box::new(Chooser::new(&self.0, instance))
+        Box::new(Chooser::new(self, instance))
     }
 
     fn suits(&self, instance: Instance, node: NodeId, element: ElementId, name: &str, value: Option<&str>) -> bool {
-        let Self(catalogue) = self;
-        let chooser = Chooser::new(catalogue, instance);
+        let catalogue = &self.catalogue;
+        let chooser = Chooser::new(self, instance);
         let pattern = catalogue.pattern_of(element);
         let index = catalogue.attribute_index(pattern);
         let others = chooser.attributes(node).filter(|attribute| instance.tree.spelling(attribute.key) != name);
@@ -45,31 +54,6 @@ impl Typing for Rules {
         let before = attributes::distance_so_far(&catalogue.grammar, pattern, &given);
         given.push(chooser.candidates(node, &index, name, value));
         attributes::distance_so_far(&catalogue.grammar, pattern, &given) <= before
-    }
-}
-
-/// A start tag under a pattern.
-struct Verdict {
-    nearest: Nearest,
-    /// The type if it holds elements.
-    with_children: Option<TypeId>,
-    /// The type if it holds a string. It has at least one of the two.
-    with_value: Option<TypeId>,
-}
-
-impl Verdict {
-    fn new(catalogue: &Catalogue, pattern: PatternId, given: &[Given]) -> Self {
-        let grammar = &catalogue.grammar;
-        let nearest = attributes::consume(grammar, pattern, given);
-        let needed = nearest.complaints.iter().filter_map(|complaint| sole_name(catalogue, complaint));
-        let recipe = Recipe { pattern, content: nearest.content, is_value: false, needed: needed.collect() };
-        let has_strings = grammar.holds(nearest.content, holds::STRING);
-        let has_children = !has_strings || grammar.holds(nearest.content, holds::ELEMENT);
-        Self {
-            nearest,
-            with_children: has_children.then(|| catalogue.type_of(recipe.clone())),
-            with_value: has_strings.then(|| catalogue.type_of(Recipe { is_value: true, ..recipe })),
-        }
     }
 }
 
@@ -93,7 +77,9 @@ struct Chooser<'c> {
     catalogue: &'c Catalogue,
     instance: Instance<'c>,
     indexes: HashMap<PatternId, Arc<AttributeIndex>>,
-    verdicts: HashMap<(PatternId, Vec<Given>), Rc<Verdict>>,
+    shared_verdicts: &'c Verdicts,
+    /// Those that this pass has used, which need no lock.
+    verdicts: HashMap<TagKind, Arc<Verdict>>,
     distances: HashMap<(NodeId, ElementId), u32>,
     /// By their parents, which are settled first.
     chosen: HashMap<NodeId, ElementId>,
@@ -115,16 +101,22 @@ impl Typer for Chooser<'_> {
         {
             faults.extend(complaints::report(self.catalogue, self.scope(node), self.catalogue.ty(ty), complaint));
         }
-        self.choose_children(node, ty);
-        // The choice depends on all that lies below.
-        Settlement { is_exempt: false, is_rebound: is_root || self.catalogue.rivalry(ty).is_needed }
+        let has_rival_children = self.choose_children(node, ty);
+        Settlement {
+            is_exempt: false,
+            // The choice depends on all that lies below.
+            is_rebound: is_root || self.catalogue.rivalry(ty).is_needed,
+            has_rival_children,
+            has_checked_values: verdict.nearest.complaints.is_empty(),
+        }
     }
 }
 
 impl<'c> Chooser<'c> {
-    fn new(catalogue: &'c Catalogue, instance: Instance<'c>) -> Self {
+    fn new(rules: &'c Rules, instance: Instance<'c>) -> Self {
         Self {
-            catalogue,
+            catalogue: &rules.catalogue,
+            shared_verdicts: &rules.verdicts,
             instance,
             indexes: HashMap::default(),
             verdicts: HashMap::default(),
@@ -166,7 +158,7 @@ impl<'c> Chooser<'c> {
             .collect()
     }
 
-    fn verdict(&mut self, node: NodeId, element: ElementId) -> Rc<Verdict> {
+    fn verdict(&mut self, node: NodeId, element: ElementId) -> Arc<Verdict> {
         let catalogue = self.catalogue;
         let pattern = catalogue.pattern_of(element);
         let mut given = Vec::new();
@@ -174,7 +166,7 @@ impl<'c> Chooser<'c> {
             let index = self.indexes.entry(pattern).or_insert_with(|| catalogue.attribute_index(pattern)).clone();
             given = self.given(node, &index, self.attributes(node));
         }
-        let judge = |(_, given): &(PatternId, Vec<Given>)| Rc::new(Verdict::new(catalogue, pattern, given));
+        let judge = |kind: &TagKind| self.shared_verdicts.of(catalogue, kind);
         self.verdicts.entry((pattern, given)).or_insert_with_key(judge).clone()
     }
 
@@ -217,10 +209,11 @@ impl<'c> Chooser<'c> {
             .map_or(&[], |options| options)
     }
 
-    fn choose_children(&mut self, parent: NodeId, ty: TypeId) {
+    /// Returns whether any child had several definitions to choose from.
+    fn choose_children(&mut self, parent: NodeId, ty: TypeId) -> bool {
         let tree = self.instance.tree;
         if tree.elements(parent).next().is_none() || !self.catalogue.rivalry(ty).is_needed {
-            return;
+            return false;
         }
         let rivalry = self.catalogue.rivalry(ty);
         let has_rivals = tree.elements(parent).any(|child| self.options(rivalry, child).len() > 1);
@@ -241,6 +234,7 @@ impl<'c> Chooser<'c> {
         if let Some(path) = path {
             self.chosen.extend(path);
         }
+        has_rivals
     }
 
     /// The definitions for the children that have rivals, on the way through the content that is nearest to them all.
@@ -334,13 +328,4 @@ fn keep_nearest(ways: &mut Vec<Way>, way: Way) {
         Some(other) => *other = way,
         None => ways.push(way),
     }
-}
-
-/// The attribute that is missing, if there is no choice of names.
-fn sole_name(catalogue: &Catalogue, complaint: &Complaint) -> Option<NamedId> {
-    let Complaint::Missing(options) = complaint else { return None };
-    let class = |option: NamedId| &catalogue.grammar.attribute(option).class;
-    let is_sole = matches!(class(options[0]), NameClass::Name(_))
-        && options.iter().all(|&option| class(option) == class(options[0]));
-    is_sole.then_some(options[0])
 }

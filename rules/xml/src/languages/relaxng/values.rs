@@ -34,13 +34,21 @@ impl Grammar {
                 Datum::Data(simple, except) => {
                     simple.accepts(text, scope) && !except.is_some_and(|except| self.takes(except, text, scope))
                 }
-                Datum::List(items) => {
-                    let words: Vec<_> = words(text).collect();
-                    self.ends(*items, &words, BTreeSet::from([0]), scope).contains(&words.len())
-                }
+                Datum::List(items) => self.takes_list(*items, text, scope),
             },
             _ => false,
         }
+    }
+
+    fn takes_list(&self, items: PatternId, text: &str, scope: Scope) -> bool {
+        // Nearly every list is one or more words of one kind, each of which can be checked alone.
+        if let Pattern::OneOrMore(item) = self[items].pattern
+            && self[item].holds == holds::DATA
+        {
+            return !is_blank(text) && words(text).all(|word| self.takes(item, word, scope));
+        }
+        let words: Vec<_> = words(text).collect();
+        self.ends(items, &words, BTreeSet::from([0]), scope).contains(&words.len())
     }
 
     /// Where among a list's words a match of the pattern can end, if it starts at one of `starts`.

@@ -150,9 +150,19 @@ impl<'p> Parser<'p, '_> {
         let mut text = String::new();
         for tag in candidates.filter(|&tag| self.tree.key(tag) == DOCUMENTATION) {
             let mut gap = if text.is_empty() { "" } else { "\n\n" };
-            for word in self.text_within(tag).into_iter().flat_map(words) {
-                text.extend([gap, word]);
-                gap = " ";
+            // By lines, since few have more than one space between their words.
+            for line in self.text_within(tag).into_iter().flat_map(str::lines) {
+                let line = line.trim_ascii();
+                let is_tidy = !line.contains("  ") && memchr::memchr2(b'\t', b'\r', line.as_bytes()).is_none();
+                if is_tidy && !line.is_empty() {
+                    text.extend([gap, line]);
+                    gap = " ";
+                    continue;
+                }
+                for word in words(line) {
+                    text.extend([gap, word]);
+                    gap = " ";
+                }
             }
         }
         (!text.is_empty()).then(|| text.into())

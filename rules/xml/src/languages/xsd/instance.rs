@@ -67,7 +67,7 @@ impl Typer for XsiTyper<'_> {
         if let Some(attribute) = xsi_type {
             faults.extend(self.retype(node, attribute, binding).err());
         }
-        let mut settlement = Settlement { is_exempt: false, is_rebound: xsi_type.is_some() };
+        let mut settlement = Settlement { is_rebound: xsi_type.is_some(), ..Settlement::default() };
         if self.instance.tree.nodes[node].closing == Closing::Unfinished {
             return settlement;
         }
