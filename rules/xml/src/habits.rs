@@ -76,7 +76,7 @@ impl<'t> Words<'t> {
 #[derive(Default)]
 pub struct Counts {
     /// By parent, previous sibling and name. `ANY` in a place gives the sum over that place.
-    pairs: HashMap<[Word; 3], u32>,
+    pairs: HashMap<(Word, Word, Word), u32>,
     /// By parent, name, and the siblings before and after it, with `ANY` as above. Only the menu needs these.
     places: HashMap<[Word; 4], u32>,
     /// The names of each element's children or attributes, as they are written.
@@ -89,39 +89,79 @@ pub enum Part {
     Attribute,
 }
 
-impl Counts {
-    /// Leaves out the neighbourhood of each suspect, so that a slip does not vouch for itself.
-    pub fn of(tree: &Tree, is_suspect: impl Fn(NodeId) -> bool) -> Self {
-        let words = Words::new(tree);
-        let mut pairs = HashMap::<[Word; 3], u32>::default();
-        for parent in (0..tree.nodes.len().min(limits::STUDIED_NODES)).filter(|&node| tree.is_element(node)) {
+/// How often each name follows another in a third, before any damping.
+#[derive(Clone, Default)]
+pub struct Tally(HashMap<(Word, Word, Word), u32>);
+
+impl Tally {
+    /// Counts the children of these nodes, but for the neighbourhood of each suspect: a slip must not vouch for itself.
+    pub fn add(&mut self, words: &Words, parents: impl Iterator<Item = NodeId>, is_suspect: impl Fn(NodeId) -> bool) {
+        Self::visit_pairs(words, parents, is_suspect, |pair| *self.0.entry(pair).or_default() += 1);
+    }
+
+    /// Takes back what was counted of these nodes, with no suspects.
+    pub fn remove(&mut self, words: &Words, parents: impl Iterator<Item = NodeId>) {
+        let take_back = |pair| {
+            if let Some(count) = self.0.get_mut(&pair) {
+                *count = count.saturating_sub(1);
+            }
+        };
+        Self::visit_pairs(words, parents, |_| false, take_back);
+    }
+
+    fn visit_pairs(
+        words: &Words,
+        parents: impl Iterator<Item = NodeId>,
+        is_suspect: impl Fn(NodeId) -> bool,
+        mut visit: impl FnMut((Word, Word, Word)),
+    ) {
+        let tree = words.tree;
+        let is_real = |&child: &NodeId| {
+            tree.nodes[child].closing != Closing::Unfinished && tree.nodes[child].kind != Kind::EscapedSpace
+        };
+        for parent in parents.take_while(|&node| node < limits::STUDIED_NODES).filter(|&node| tree.is_element(node)) {
             // An unclosed element has swallowed what follows it.
             if matches!(tree.nodes[parent].closing, Closing::Unclosed | Closing::Unfinished) {
                 continue;
             }
-            let is_real = |&child: &NodeId| {
-                tree.nodes[child].closing != Closing::Unfinished && tree.nodes[child].kind != Kind::EscapedSpace
-            };
-            let children =
-                tree.children(parent).filter(is_real).map(|child| (!is_suspect(child)).then(|| words.of(child)));
+            let holder = words.of(parent);
             let mut previous = Some(EDGE);
-            for next in children.chain([Some(EDGE)]) {
-                if let Some((previous, next)) = previous.zip(next) {
-                    *pairs.entry([words.of(parent), previous, next]).or_default() += 1;
+            for child in tree.children(parent).filter(is_real) {
+                let next = (!is_suspect(child)).then(|| words.of(child));
+                if let (Some(previous), Some(next)) = (previous, next) {
+                    visit((holder, previous, next));
                 }
                 previous = next;
             }
+            if let Some(last) = previous {
+                visit((holder, last, EDGE));
+            }
         }
+    }
+}
+
+impl From<Tally> for Counts {
+    fn from(tally: Tally) -> Self {
         let mut counts = Self::default();
-        for ([parent, previous, next], occurrences) in pairs {
+        counts.pairs.reserve(3 * tally.0.len());
+        for ((parent, previous, next), occurrences) in tally.0 {
             // A thousand track points say little more than a hundred do.
             let damped = ((occurrences as f32).powf(0.7) * UNIT as f32) as u32;
             let sums = [[parent, previous, ANY], [parent, ANY, next], [parent, ANY, ANY], [ANY, ANY, next], [ANY; 3]];
             for key in [[parent, previous, next]].into_iter().chain(sums) {
-                *counts.pairs.entry(key).or_default() += damped;
+                *counts.pairs.entry(key.into()).or_default() += damped;
             }
         }
         counts
+    }
+}
+
+impl Counts {
+    /// Of a tree in which nothing is suspect.
+    pub fn of(tree: &Tree) -> Self {
+        let mut tally = Tally::default();
+        tally.add(&Words::new(tree), 0..tree.nodes.len(), |_| false);
+        tally.into()
     }
 
     /// Also counts each child with both its neighbours.
@@ -145,7 +185,9 @@ impl Counts {
         }
         let mut sums = HashMap::<[Word; 4], u32>::default();
         for ((name, surroundings), occurrences) in seen {
-            surroundings.views(name).into_iter().for_each(|view| *sums.entry(view.0).or_default() += occurrences);
+            for (view, _) in surroundings.views(name) {
+                *sums.entry(view).or_default() += occurrences;
+            }
         }
         self.places = sums.into_iter().map(|(key, sum)| (key, ((sum as f32).sqrt() * UNIT as f32) as u32)).collect();
         self
@@ -178,7 +220,7 @@ impl Counts {
     }
 
     fn get(&self, key: [Word; 3]) -> u32 {
-        self.pairs.get(&key).copied().unwrap_or(0)
+        self.pairs.get(&key.into()).copied().unwrap_or(0)
     }
 }
 
@@ -226,13 +268,16 @@ pub struct Corpus {
 impl Corpus {
     pub fn add(&mut self, path: PathBuf, counts: Arc<Counts>, is_near: bool) {
         for (key, count) in &counts.places {
-            *if is_near { &mut self.near } else { &mut self.total.places }.entry(*key).or_default() += count;
+            let places = if is_near { &mut self.near } else { &mut self.total.places };
+            *places.entry(*key).or_default() += count;
         }
         for (key, count) in &counts.pairs {
             *self.total.pairs.entry(*key).or_default() += count;
         }
         for (key, names) in &counts.names {
-            names.iter().for_each(|name| self.total.add_name(*key, name));
+            for name in names {
+                self.total.add_name(*key, name);
+            }
         }
         self.files.insert(path, counts);
     }

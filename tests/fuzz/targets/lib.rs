@@ -3,7 +3,7 @@
 use lacuna_rules::Interrupt;
 use lacuna_rules::problem::Problem;
 use lacuna_rules::text::source::Source;
-use lacuna_xml::analysis::Analysis;
+use lacuna_xml::analysis::{Analysis, quick};
 use lacuna_xml::languages::{Dtd, Formats, RelaxNg, RelaxNgCompact, Xsd};
 use lacuna_xml::library::{Library, Settings};
 use lacuna_xml::memory::Memory;
@@ -32,12 +32,14 @@ pub fn exercise(schema_path: &str, schema: &[u8], text: &str) {
         None,
         Vec::new(),
     );
-    let (settings, never) =
-        (Settings { schemas: vec![schema_path.into()], ..Settings::default() }, Interrupt::default());
+    let settings = Settings { schemas: vec![schema_path.into()], ..Settings::default() };
+    let never = Interrupt::default();
     let analyze = |source: &Source| Analysis::new(source, &settings, &library, &never).unwrap();
     let mut source = Source::new("/doc.xml", text);
     let analysis = analyze(&source);
     assert_placed(&analysis.problems(), &source);
+    let passes_in_pieces = quick::is_flawless(&source, &settings, &library, 1 + text.len() % 40, &never).unwrap();
+    assert!(!passes_in_pieces || analysis.problems().is_empty());
     for at in (0..=8).map(|eighth| text.floor_char_boundary(text.len() * eighth / 8)) {
         analysis.explain(text, at);
         analysis.occurrences(text, at);

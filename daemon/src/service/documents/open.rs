@@ -99,6 +99,15 @@ impl Open {
         Ok(analysis.problems().iter().map(|problem| wording::finding(problem, source)).collect())
     }
 
+    /// The same for a document that is not kept, which can be quicker.
+    pub fn into_findings(mut self, library: &Library, interrupt: &Interrupt) -> Outcome<Vec<Finding>> {
+        if !self.is_xml() {
+            return self.findings(library, interrupt);
+        }
+        let problems = lacuna_xml::analysis::check(&self.source, &self.settings, library, interrupt).map_err(refuse)?;
+        Ok(problems.iter().map(|problem| wording::finding(problem, &self.source)).collect())
+    }
+
     pub fn actions(&mut self, span: Span, library: &Library, interrupt: &Interrupt) -> Outcome<Vec<Action>> {
         let actions = if self.is_xml() {
             let (analysis, source) = self.analysis(library, interrupt)?;

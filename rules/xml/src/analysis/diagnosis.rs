@@ -1,5 +1,6 @@
 //! From the faults in a document to findings that say what to do.
 
+use super::backdrop::Backdrop;
 use crate::document::grammar::Record;
 use crate::habits::{Counts, Habits};
 use crate::library::Learnt;
@@ -19,12 +20,12 @@ pub struct Guide {
     pub path: PathBuf,
     pub learnt: Arc<Learnt>,
     pub is_interactive: bool,
+    pub backdrop: Backdrop,
 }
 
 impl Guide {
     pub fn habits(&self, tree: &Tree, faults: &[Fault]) -> Habits {
-        let suspects = plan::suspects(faults);
-        self.habits_from(Counts::of(tree, |node| suspects.contains(&node)))
+        self.habits_from(self.backdrop.tally(tree, &plan::suspects(faults)).into())
     }
 
     pub fn habits_from(&self, own: Counts) -> Habits {

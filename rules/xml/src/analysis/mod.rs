@@ -1,7 +1,9 @@
 //! Everything that is known about one version of a document.
 
+mod backdrop;
 pub(crate) mod diagnosis;
 pub mod privacy;
+pub mod quick;
 mod setting;
 
 use crate::document::grammar::Record;
@@ -16,6 +18,7 @@ use crate::syntax::{namespaces, scanner};
 use crate::validate::finding::{Finding, Remedy};
 use crate::validate::{self, Context, Validation};
 use crate::{Result, assemble, limits};
+use backdrop::Backdrop;
 use diagnosis::Guide;
 use lacuna_rules::Interrupt;
 use lacuna_rules::problem::{Code, Problem};
@@ -23,6 +26,7 @@ use lacuna_rules::text::source::Source;
 use lacuna_rules::text::wording::quote;
 use privacy::Privacy;
 use setting::Setting;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Each update leaves a little behind, such as the names that were half typed. A fresh start clears it.
@@ -35,16 +39,37 @@ pub struct Analysis {
     pub(crate) setting: Setting,
     pub(crate) tree: Tree,
     pub(crate) records: Vec<Record>,
-    pub(crate) ids: Vec<String>,
+    /// With a space after each.
+    ids: String,
     /// In the order in which they were found, which for one element's children is that of its plan.
     pub(crate) findings: Vec<Finding>,
     pub(crate) is_well_formed: bool,
+    has_sound_prefixes: bool,
     pub(crate) faults: Vec<Fault>,
     pub(crate) guide: Guide,
     /// What the search for a book around the document, and its other readings, were made from.
     other_dependencies: Vec<Arc<Dependencies>>,
     has_looked_for_book: bool,
     updates: usize,
+}
+
+/// A tree that is ready to be validated.
+struct Draft {
+    setting: Setting,
+    tree: Tree,
+    records: Vec<Record>,
+    guide: Guide,
+    /// The nodes whose prefixes are not known to be sound.
+    unseen: Range<NodeId>,
+}
+
+/// The problems of a document about which nothing else will be asked.
+pub fn check(source: &Source, settings: &Settings, library: &Library, interrupt: &Interrupt) -> Result<Vec<Problem>> {
+    let is_long = source.text().len() >= quick::LEAST_BYTES;
+    if is_long && quick::is_flawless(source, settings, library, quick::PIECE_BYTES, interrupt)? {
+        return Ok(Vec::new());
+    }
+    Ok(Analysis::new(source, settings, library, interrupt)?.problems())
 }
 
 impl Analysis {
@@ -54,6 +79,7 @@ impl Analysis {
             path: address::tidy(source.path()),
             learnt: site.learnt(),
             is_interactive: settings.is_interactive,
+            backdrop: Backdrop::default(),
         };
         let study = || {
             if !settings.is_interactive {
@@ -67,7 +93,9 @@ impl Analysis {
                 tree = scanner::out_of_memory(source.text());
             }
             records.resize(tree.nodes.len(), Record::default());
-            Self::conclude(setting, tree, records, source.text(), guide.clone(), &study, interrupt)
+            let unseen = 1..tree.nodes.len();
+            let guide = Guide { backdrop: Backdrop::default(), ..guide.clone() };
+            Self::conclude(Draft { setting, tree, records, guide, unseen }, source.text(), &study, interrupt)
         };
         let mut analysis = conclude(setting::alone(source, settings, &site, true))?;
         if analysis.may_be_a_chapter() {
@@ -173,7 +201,8 @@ impl Analysis {
             mut tree,
             mut records,
             findings,
-            guide,
+            mut guide,
+            has_sound_prefixes,
             other_dependencies,
             has_looked_for_book,
             updates,
@@ -190,7 +219,7 @@ impl Analysis {
         let fresh = replaced.start..replaced.start + count;
         let Extent { start, end } = tree.nodes[fresh.start].whole;
         let has_new_hints = library::has_nested_hints(&text[root_content.max(start as usize)..end as usize]);
-        if assemble::has_includes(&tree, text, fresh) || (has_new_hints && setting.chosen != Chosen::ByName) {
+        if assemble::has_includes(&tree, text, fresh.clone()) || (has_new_hints && setting.chosen != Chosen::ByName) {
             return None;
         }
         if grammar.is_namespaced() {
@@ -201,7 +230,9 @@ impl Analysis {
         records.splice(replaced, std::iter::once(own).chain(std::iter::repeat_n(Record::default(), count - 1)));
         // A small update is not interrupted, or each keystroke would throw away what the next one builds on.
         let interrupt = if count > SMALL_UPDATE { interrupt.clone() } else { Interrupt::default() };
-        let updated = Self::conclude(setting, tree, records, text, guide, &|| (), &interrupt).ok()?;
+        guide.backdrop.note_edit(&tree, fresh.start);
+        let unseen = if has_sound_prefixes { fresh } else { 1..tree.nodes.len() };
+        let updated = Self::conclude(Draft { setting, tree, records, guide, unseen }, text, &|| (), &interrupt).ok()?;
         (has_looked_for_book || !updated.may_be_a_chapter()).then_some(Self {
             updates: updates + 1,
             other_dependencies,
@@ -211,15 +242,8 @@ impl Analysis {
     }
 
     /// `study` is called before the project's habits are needed.
-    fn conclude(
-        setting: Setting,
-        tree: Tree,
-        records: Vec<Record>,
-        text: &str,
-        guide: Guide,
-        study: &dyn Fn(),
-        interrupt: &Interrupt,
-    ) -> Result<Self> {
+    fn conclude(draft: Draft, text: &str, study: &dyn Fn(), interrupt: &Interrupt) -> Result<Self> {
+        let Draft { setting, tree, records, guide, unseen } = draft;
         let Setting { reading, grammar, root_name, privacy, .. } = &setting;
         let is_shown = |problem: &Problem| {
             let elsewhere = setting.inner_files.as_ref().zip(problem.source.as_ref());
@@ -240,8 +264,10 @@ impl Analysis {
 
         let view = View { text, tree: &tree, grammar };
         let is_read = in_body.clone().all(|problem| !matches!(problem.code, Code::Limit | Code::Unreadable));
+        let mut has_sound_prefixes = false;
         if is_read {
-            let faults = validate::prefixes::faults(view, &reading.prolog, setting.has_schema);
+            let faults = validate::prefixes::faults(view, unseen, &reading.prolog, setting.has_schema);
+            has_sound_prefixes = faults.is_empty();
             findings.extend(faults.into_iter().filter(is_shown).map(Finding::from_problem));
         }
         let mut validation = Validation { records, ..Validation::default() };
@@ -261,7 +287,7 @@ impl Analysis {
             findings.retain(|finding| finding.step().is_none() || is_shown(&finding.problem));
         }
         if *privacy != Privacy::Open {
-            ids.retain(|id| text.contains(id));
+            ids = ids.split_inclusive(' ').filter(|id| text.contains(id.trim_end())).collect();
             for finding in &mut findings {
                 finding.problem = privacy.censor(finding.problem.clone(), text, &grammar.schema);
                 if !privacy.shows_schema() {
@@ -276,6 +302,7 @@ impl Analysis {
             ids,
             findings,
             is_well_formed,
+            has_sound_prefixes,
             faults: faults.all,
             guide,
             other_dependencies: Vec::new(),
@@ -307,6 +334,11 @@ impl Analysis {
 
     pub(crate) fn view<'v>(&'v self, text: &'v str) -> View<'v> {
         View { text, tree: &self.tree, grammar: &self.setting.grammar }
+    }
+
+    /// In document order.
+    pub(crate) fn ids(&self) -> impl Iterator<Item = &str> {
+        self.ids.split_terminator(' ')
     }
 
     pub(crate) fn binding(&self, node: NodeId) -> Binding {

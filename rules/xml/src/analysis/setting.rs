@@ -5,11 +5,9 @@ use crate::assemble::{self, Assembled, Reading};
 use crate::document::grammar::Grammar;
 use crate::library::{Chosen, Selection, Settings, Site};
 use crate::resolve::{Dependencies, Resolver, Wanted};
-use crate::syntax::entities::{self, Entities};
-use crate::syntax::markup::{self, Reference};
+use crate::syntax::namespaces;
 use crate::syntax::prolog::Prolog;
 use crate::syntax::tree::Tree;
-use crate::syntax::{namespaces, scanner};
 use foldhash::HashSet;
 use lacuna_rules::problem::{Code, Problem};
 use lacuna_rules::text::encoding;
@@ -59,11 +57,10 @@ pub fn alone(source: &Source, settings: &Settings, site: &Site, follows_includes
     let resolver = site.resolver();
     let mut prolog_faults = Vec::new();
     let prolog = Prolog::scan(source.text(), &mut prolog_faults);
-    let (choice, early_tree) =
-        scanning_meanwhile(source.text(), &prolog, || Choice::new(source, &prolog, settings, site, &resolver));
+    let choice = Choice::new(source, &prolog, settings, site, &resolver);
     let Selection { entities, lacks_entities, schema, .. } = &choice.selection;
     let reading = Reading { prolog, entities: entities.clone(), lacks_entities: *lacks_entities };
-    let tree = early_tree.unwrap_or_else(|| assemble::scan(source, &reading, None, &resolver));
+    let tree = assemble::scan(source, &reading, None, &resolver);
     let mut assembled =
         if follows_includes && schema.is_some() && assemble::has_includes(&tree, source.text(), 1..tree.nodes.len()) {
             assemble::expand(source, tree, reading, schema.clone(), site, &resolver)
@@ -72,20 +69,6 @@ pub fn alone(source: &Source, settings: &Settings, site: &Site, follows_includes
         };
     assembled.problems.splice(0..0, prolog_faults);
     finish(source, choice, assembled, false, resolver)
-}
-
-/// A document needs only its entities from its schema, so a long one that uses none is scanned while that is read.
-fn scanning_meanwhile<T>(text: &str, prolog: &Prolog, read_schema: impl FnOnce() -> T) -> (T, Option<Tree>) {
-    const WORTH_A_THREAD: usize = 200_000;
-    let is_entity = |at: usize| matches!(markup::reference(&text[at..]), Ok((Reference::Entity(name), _)) if entities::predefined(name).is_none());
-    if text.len() < WORTH_A_THREAD || memchr::memchr_iter(b'&', text.as_bytes()).any(is_entity) {
-        return (read_schema(), None);
-    }
-    std::thread::scope(|scope| {
-        let scan = || scanner::scan(text, prolog, &Entities::default(), &|_, _| Err(String::new()));
-        let scanning = std::thread::Builder::new().spawn_scoped(scope, scan).ok();
-        (read_schema(), scanning.and_then(|thread| thread.join().ok()))
-    })
 }
 
 /// A document as a part of `book`, if it is one.

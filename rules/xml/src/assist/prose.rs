@@ -9,7 +9,7 @@ const SIGNS_OF_HTML: [&str; 11] =
 
 pub fn readable(documentation: Arc<str>) -> Arc<str> {
     let unversioned = after_version(&documentation);
-    if SIGNS_OF_HTML.iter().any(|tag| documentation.contains(tag)) {
+    if documentation.contains('<') && SIGNS_OF_HTML.iter().any(|tag| documentation.contains(tag)) {
         return from_html(unversioned.unwrap_or(&documentation)).into();
     }
     unversioned.map(Arc::from).unwrap_or(documentation)

@@ -89,7 +89,7 @@ impl Analysis {
         if ty.role() == Role::IdRefs {
             let titles = self.titles_of_ids(view);
             let title = |id: &str| titles.get(id).map(|title| title.as_str().into());
-            return self.ids.iter().map(|id| Offer { value: id.clone(), documentation: title(id) }).collect();
+            return self.ids().map(|id| Offer { value: id.into(), documentation: title(id) }).collect();
         }
         let mut choices = ty.choices();
         if let Some(default) = preset.value().filter(|default| !choices.contains(default)) {

@@ -6,7 +6,7 @@ mod outcome;
 pub use document::Document;
 pub use outcome::{Finding, Fix, Severity};
 
-use crate::analysis::Analysis;
+use crate::analysis;
 use crate::disk::Unwatched;
 use crate::languages::{Dtd, Formats, RelaxNg, RelaxNgCompact, Xsd};
 use crate::library::Library;
@@ -63,8 +63,8 @@ impl Checker {
             Ok(source) => source,
             Err(problem) => return vec![document.unread(&problem)],
         };
-        match Analysis::new(&source, &document.settings, &self.library, &Interrupt::default()) {
-            Ok(analysis) => Finding::all(&analysis.problems(), &source),
+        match analysis::check(&source, &document.settings, &self.library, &Interrupt::default()) {
+            Ok(problems) => Finding::all(&problems, &source),
             Err(error) => vec![Finding::from_error(&error, &source)],
         }
     }

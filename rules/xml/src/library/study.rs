@@ -116,8 +116,7 @@ impl Site<'_> {
             if overview.real_path(path).starts_with(root) { text_of(path, most, resolver) } else { String::new() };
         let prolog = Prolog::scan(&text, &mut Vec::new());
         let tree = scanner::scan(&text, &prolog, &Entities::default(), &|_, _| Err(String::new()));
-        let counts =
-            Arc::new(Counts::of(&tree, |_| false).with_places(&tree, |_| true, None).with_names(&tree, |_| false));
+        let counts = Arc::new(Counts::of(&tree).with_places(&tree, |_| true, None).with_names(&tree, |_| false));
         let mut files = files();
         if files.len() >= KEPT {
             files.clear();

@@ -8,6 +8,7 @@ use crate::schema::{Attribute, Content, Preset, Process, Role, Type, TypeId, Val
 use crate::syntax::entities::{Entities, Replacement};
 use crate::syntax::namespaces::{self, XMLNS};
 use crate::syntax::tree::{self, NodeId};
+use foldhash::HashSet;
 use indexmap::IndexMap;
 use lacuna_rules::problem::{Code, Problem};
 use lacuna_rules::text::names::{is_space, words};
@@ -37,6 +38,14 @@ pub fn meaning<'g>(view: View<'g>, ty: TypeId, key: &str) -> Meaning<'g> {
     }
 }
 
+/// What is known of the values of an element's attributes.
+#[derive(Clone, Copy)]
+pub enum Values {
+    Unchecked,
+    /// Only their IDs and references are still to be noted.
+    Right,
+}
+
 /// A value with its place, and the attribute that holds it unless its element does.
 #[derive(Clone)]
 struct Site<'v> {
@@ -56,12 +65,39 @@ pub struct ValueChecker<'v> {
     references: Vec<Site<'v>>,
 }
 
+/// The IDs of several pieces of one document, and the references that still wait for theirs.
+#[derive(Default)]
+pub struct Identities {
+    ids: HashSet<Box<str>>,
+    awaited: HashSet<Box<str>>,
+}
+
+impl Identities {
+    /// False if the piece repeats an ID.
+    pub fn add(&mut self, piece: ValueChecker) -> bool {
+        for &id in piece.ids.keys() {
+            if !self.ids.insert(id.into()) {
+                return false;
+            }
+        }
+        for id in piece.references.iter().flat_map(|site| words(site.text)) {
+            if !self.ids.contains(id) {
+                self.awaited.insert(id.into());
+            }
+        }
+        true
+    }
+
+    pub fn are_resolved(&self) -> bool {
+        self.awaited.is_subset(&self.ids)
+    }
+}
+
 impl<'v> ValueChecker<'v> {
     pub fn new(view: View<'v>, entities: &'v Entities) -> Self {
         let meanings = Memo::new(view.tree.names.len());
         let notable = vec![None; view.grammar.schema.types.len()];
-        let (ids, references) = Default::default();
-        Self { view, entities, meanings, notable, ids, references }
+        Self { view, entities, meanings, notable, ids: IndexMap::default(), references: Vec::new() }
     }
 
     /// How many IDs and references to them have been met.
@@ -69,7 +105,15 @@ impl<'v> ValueChecker<'v> {
         self.ids.len() + self.references.len()
     }
 
-    pub fn attributes(&mut self, node: NodeId, ty: TypeId, findings: &mut Findings) {
+    #[inline]
+    pub fn attributes(&mut self, node: NodeId, ty: TypeId, values: Values, findings: &mut Findings) {
+        let needs_none = self.notable.get(ty).is_some_and(|notable| notable.as_ref().is_some_and(Vec::is_empty));
+        if !(needs_none && self.view.tree.attributes_of(node).is_empty()) {
+            self.given_and_absent(node, ty, values, findings);
+        }
+    }
+
+    fn given_and_absent(&mut self, node: NodeId, ty: TypeId, values: Values, findings: &mut Findings) {
         let view = self.view;
         let tree = self.view.tree;
         let declared = &view.grammar.schema.ty(ty).attributes;
@@ -97,7 +141,10 @@ impl<'v> ValueChecker<'v> {
                             "a standalone document cannot rely on an outside declaration to drop these spaces";
                         findings.report(tree, node, Problem::error(Code::Value, site.span.clone(), message));
                     }
-                    self.value(site, &*declared.value, Some(&declared.preset), findings);
+                    match values {
+                        Values::Unchecked => self.value(site, &*declared.value, Some(&declared.preset), findings),
+                        Values::Right => self.record(site, &*declared.value, findings),
+                    }
                 }
             }
         }
@@ -349,8 +396,8 @@ impl<'v> ValueChecker<'v> {
         }
     }
 
-    /// Checks the references, now that all IDs are known, and returns the IDs.
-    pub fn finish(self, findings: &mut Findings) -> Vec<String> {
+    /// Checks the references, now that all IDs are known, and returns the IDs with a space after each.
+    pub fn finish(self, findings: &mut Findings) -> String {
         // The ID may be in the part that is not known.
         for site in self.references.iter().filter(|_| self.view.tree.incomplete.is_empty()) {
             for id in words(site.text).filter(|id| !self.ids.contains_key(id)) {
@@ -364,6 +411,6 @@ impl<'v> ValueChecker<'v> {
                 findings.report(self.view.tree, site.node, problem);
             }
         }
-        self.ids.into_keys().map(String::from).collect()
+        self.ids.into_keys().flat_map(|id| [id, " "]).collect()
     }
 }

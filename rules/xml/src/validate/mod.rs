@@ -5,6 +5,7 @@ pub mod content;
 pub mod finding;
 mod identity;
 mod memo;
+pub mod pieces;
 pub mod prefixes;
 pub mod wording;
 
@@ -16,22 +17,21 @@ use crate::syntax::entities::Entities;
 use crate::syntax::namespaces;
 use crate::syntax::tree::{Closing, DOCUMENT, NodeId};
 use crate::{Result, limits};
-use attributes::ValueChecker;
+use attributes::{ValueChecker, Values};
 use content::Faults;
 use finding::{Findings, Remedy};
-use lacuna_rules::Error;
-use lacuna_rules::Interrupt;
 use lacuna_rules::expr::Name;
 use lacuna_rules::problem::{Code, Problem};
 use lacuna_rules::symbolic::Letter;
 use lacuna_rules::text::wording::{alternatives, nearest, quote};
+use lacuna_rules::{Error, Interrupt, Rule};
 use memo::Memo;
 
 #[derive(Default)]
 pub struct Validation {
     pub records: Vec<Record>,
-    /// The IDs, in document order.
-    pub ids: Vec<String>,
+    /// The IDs in document order, with a space after each.
+    pub ids: String,
     /// All but those about `faults`.
     pub findings: Findings,
     pub faults: Faults,
@@ -46,27 +46,19 @@ pub struct Context<'c> {
 
 /// `records` has one entry for each node: from the last validation, or the default where the node is new.
 pub fn validate(view: View, context: &Context, records: Vec<Record>) -> Result<Validation> {
-    let schema = &*view.grammar.schema;
-    let instance = Instance { schema, tree: view.tree, text: view.text };
-    let mut validator = Validator {
-        view,
-        context,
-        records,
-        findings: Findings::default(),
-        faults: Faults::default(),
-        values: ValueChecker::new(view, context.entities),
-        planner: Planner::new(view, context.interrupt),
-        children: Memo::new(view.tree.names.len()),
-        letters: Vec::new(),
-        typer: schema.conventions.typing.as_ref().map(|typing| typing.begin(instance)),
-        typing_faults: Vec::new(),
-    };
+    let mut validator = Validator::new(view, context, records);
     if let Some(root) = view.tree.root() {
         validator.bind_root(root);
-        for node in root..view.tree.nodes[root].next as NodeId {
-            if validator.records[node].redo != Redo::Nothing && view.tree.is_element(node) {
+        let end = view.tree.nodes[root].next as NodeId;
+        let mut node = root;
+        while let Some(done) = validator.records[node..end].iter().position(|record| record.redo != Redo::Nothing) {
+            node += done;
+            if view.tree.is_element(node) {
                 validator.visit(node)?;
+            } else {
+                validator.records[node].redo = Redo::Nothing;
             }
+            node += 1;
         }
     }
     let Validator { records, mut findings, faults, values, .. } = validator;
@@ -90,6 +82,24 @@ struct Validator<'v> {
 }
 
 impl<'v> Validator<'v> {
+    fn new(view: View<'v>, context: &'v Context<'v>, records: Vec<Record>) -> Self {
+        let schema = &*view.grammar.schema;
+        let instance = Instance { schema, tree: view.tree, text: view.text };
+        Self {
+            view,
+            context,
+            records,
+            findings: Findings::default(),
+            faults: Faults::default(),
+            values: ValueChecker::new(view, context.entities),
+            planner: Planner::new(view, context.interrupt),
+            children: Memo::new(view.tree.names.len()),
+            letters: Vec::new(),
+            typer: schema.conventions.typing.as_ref().map(|typing| typing.begin(instance)),
+            typing_faults: Vec::new(),
+        }
+    }
+
     #[cold]
     fn report(&mut self, node: NodeId, code: Code, message: String) {
         self.findings.report(self.view.tree, node, Problem::error(code, self.view.tree.name_span(node), message));
@@ -138,7 +148,7 @@ impl<'v> Validator<'v> {
         let binding = self.records[node].binding();
         let redo = self.records[node].redo;
         if let (Redo::Attributes, Some(ty)) = (redo, binding.ty) {
-            self.values.attributes(node, ty, &mut self.findings);
+            self.values.attributes(node, ty, Values::Right, &mut self.findings);
             return Ok(());
         }
         let faults_before = self.fault_count();
@@ -147,7 +157,7 @@ impl<'v> Validator<'v> {
         if binding.standing != Standing::Skipped {
             self.context.interrupt.check()?;
             settlement = self.settle(node);
-            self.element(node, settlement.is_exempt)?;
+            self.element(node, settlement)?;
         }
         let has_value =
             || binding.ty.is_some_and(|ty| matches!(self.view.grammar.schema.ty(ty).content, Content::Value(_)));
@@ -169,13 +179,15 @@ impl<'v> Validator<'v> {
         let mut binding = self.records[node].binding();
         let settlement = typer.settle(node, &mut binding, &mut self.typing_faults);
         self.records[node].bind(binding);
-        for problem in self.typing_faults.drain(..) {
-            self.findings.report(self.view.tree, node, problem);
+        if !self.typing_faults.is_empty() {
+            for problem in self.typing_faults.drain(..) {
+                self.findings.report(self.view.tree, node, problem);
+            }
         }
         settlement
     }
 
-    fn element(&mut self, node: NodeId, is_exempt: bool) -> Result<()> {
+    fn element(&mut self, node: NodeId, settlement: Settlement) -> Result<()> {
         let tree = self.view.tree;
         let schema = &*self.view.grammar.schema;
         let binding = self.records[node].binding();
@@ -184,19 +196,14 @@ impl<'v> Validator<'v> {
         } else if binding.standing == Standing::Undeclared {
             self.undeclared(node);
         }
-        if let Some(ty) = binding.ty.or(schema.conventions.fallback_type) {
-            self.values.attributes(node, ty, &mut self.findings);
-        }
-        if is_exempt {
+        self.attributes(node, binding, settlement);
+        if settlement.is_exempt {
             return Ok(());
         }
         let is_valid = match binding.ty.map(|ty| (ty, &schema.ty(ty).content)) {
             Some((ty, Content::Children(model))) => self.bind_and_run(node, ty, model),
             content => {
-                for child in tree.elements(node) {
-                    let binding = self.child(None, child).1;
-                    self.records[child].bind(binding);
-                }
+                self.bind_without_model(node);
                 Ok(match content {
                     Some((_, Content::Empty)) => self.is_empty(node),
                     Some(_) => tree.elements(node).next().is_none(),
@@ -219,6 +226,14 @@ impl<'v> Validator<'v> {
             }
         }
         Ok(())
+    }
+
+    #[inline]
+    fn attributes(&mut self, node: NodeId, binding: Binding, settlement: Settlement) {
+        let values = if settlement.has_checked_values { Values::Right } else { Values::Unchecked };
+        if let Some(ty) = binding.ty.or(self.view.grammar.schema.conventions.fallback_type) {
+            self.values.attributes(node, ty, values, &mut self.findings);
+        }
     }
 
     /// Checks what an element holds, given whether its children are what its own type allows.
@@ -317,9 +332,18 @@ impl<'v> Validator<'v> {
         })
     }
 
-    fn bind_and_run(&mut self, node: NodeId, ty: TypeId, model: &Model) -> Result<bool> {
+    #[inline]
+    fn bind_without_model(&mut self, node: NodeId) {
+        for child in self.view.tree.elements(node) {
+            let (_, binding) = self.child(None, child);
+            self.records[child].bind(binding);
+        }
+    }
+
+    /// Binds each child by its name, and leaves the word that they spell in `letters`.
+    #[inline]
+    fn bind_and_spell(&mut self, node: NodeId, ty: TypeId) {
         let view = self.view;
-        let rule = &**model.rule();
         self.letters.clear();
         for child in view.tree.children(node) {
             let (letter, binding) = self.child(Some(ty), child);
@@ -328,23 +352,31 @@ impl<'v> Validator<'v> {
                 self.letters.push(letter);
             }
         }
+    }
+
+    fn bind_and_run(&mut self, node: NodeId, ty: TypeId, model: &Model) -> Result<bool> {
+        self.bind_and_spell(node, ty);
         if let Some(numbered) = model.numbered_rule() {
-            let elements: Vec<_> = view.children(node).filter(|&child| view.tree.is_element(child)).collect();
-            let symbols = |&child: &NodeId| {
-                view.grammar
-                    .particles(model, view.key(child))
-                    .map(|at| numbered.alphabet().symbol_of(&at.to_string()))
-                    .collect()
-            };
-            for (&child, symbol) in
-                elements.iter().zip(numbered.choose(&elements.iter().map(symbols).collect::<Vec<_>>()))
-            {
-                let particle = symbol
-                    .and_then(|symbol| model.particles.get(numbered.alphabet().name(symbol).parse::<usize>().ok()?));
-                self.records[child].bind(view.grammar.bind_particle(particle, view.key(child)));
-            }
+            self.bind_by_place(node, model, numbered);
         }
-        rule.accepts(&self.letters)
+        model.rule().accepts(&self.letters)
+    }
+
+    /// Where a name fits two particles, a child's place decides between them.
+    fn bind_by_place(&mut self, node: NodeId, model: &Model, numbered: &Rule) {
+        let view = self.view;
+        let alphabet = numbered.alphabet();
+        let elements: Vec<_> = view.children(node).filter(|&child| view.tree.is_element(child)).collect();
+        let candidates_of = |&child: &NodeId| {
+            let particles = view.grammar.particles(model, view.key(child));
+            particles.map(|number| alphabet.symbol_of(&number.to_string())).collect()
+        };
+        let candidates: Vec<_> = elements.iter().map(candidates_of).collect();
+        for (child, symbol) in elements.into_iter().zip(numbered.choose(&candidates)) {
+            let number = symbol.and_then(|symbol| alphabet.name(symbol).parse::<usize>().ok());
+            let particle = number.and_then(|number| model.particles.get(number));
+            self.records[child].bind(view.grammar.bind_particle(particle, view.key(child)));
+        }
     }
 
     #[cold]

@@ -5,10 +5,12 @@ use crate::limits;
 use crate::syntax::namespaces::{XML, XMLNS, declared_prefix};
 use crate::syntax::prolog::Prolog;
 use crate::syntax::tree::{Attribute, Closing, NodeId};
+use foldhash::HashMap;
 use lacuna_rules::problem::{Problem, Severity};
 use lacuna_rules::text::names::{is_name_start, leading_name};
 use lacuna_rules::text::source::Span;
 use lacuna_rules::text::wording::quote;
+use std::ops::Range;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Shape<'t> {
@@ -23,6 +25,8 @@ enum Shape<'t> {
 impl<'t> Shape<'t> {
     fn of(name: &'t str) -> Self {
         match name.split_once(':') {
+            // An expanded name, which no tag has.
+            _ if name.starts_with('{') => Self::Plain,
             Some((prefix, local)) if prefix.is_empty() || !local.starts_with(is_name_start) || local.contains(':') => {
                 Self::Malformed
             }
@@ -40,17 +44,22 @@ struct Checker<'v> {
     problems: Vec<Problem>,
 }
 
+/// The faults in these nodes, and in all instructions.
+///
 /// A schema that takes names as written, as a DTD does, may be for a vocabulary without namespaces, so under one
 /// these are only warnings.
-pub fn faults(view: View, prolog: &Prolog, has_schema: bool) -> Vec<Problem> {
+pub fn faults(view: View, nodes: Range<NodeId>, prolog: &Prolog, has_schema: bool) -> Vec<Problem> {
     let shapes = view.tree.names.iter().map(|name| Shape::of(name)).collect();
     let mut checker = Checker { view, shapes, problems: Vec::new() };
     checker.instructions(prolog);
-    if checker.shapes.iter().any(|&shape| shape != Shape::Plain) {
-        for node in 1..view.tree.nodes.len() {
-            if checker.problems.len() < limits::FINDINGS && view.tree.nodes[node].closing != Closing::Unfinished {
-                checker.element(node);
-            }
+    let tree = view.tree;
+    let doubtful = checker.doubtful_names();
+    for node in nodes {
+        let own = &tree.nodes[node];
+        let is_doubtful = doubtful[own.name as usize]
+            || tree.attributes_of(node).iter().any(|attribute| doubtful[attribute.name as usize]);
+        if is_doubtful && own.closing != Closing::Unfinished && checker.problems.len() < limits::FINDINGS {
+            checker.element(node);
         }
     }
     if !view.grammar.is_namespaced() && (has_schema || prolog.doctype.is_some()) {
@@ -62,6 +71,29 @@ pub fn faults(view: View, prolog: &Prolog, has_schema: bool) -> Vec<Problem> {
 impl<'v> Checker<'v> {
     fn report(&mut self, node: NodeId, span: Span, message: String) {
         self.problems.push(self.view.tree.place(node, Problem::syntax(span, message)));
+    }
+
+    /// For each name, whether it could be a fault somewhere. Most are not, which saves a look at each occurrence.
+    fn doubtful_names(&self) -> Vec<bool> {
+        let mut uses_of_local = HashMap::<&str, usize>::default();
+        for shape in &self.shapes {
+            if let Shape::Prefixed(_, local) = shape {
+                *uses_of_local.entry(local).or_default() += 1;
+            }
+        }
+        let tree = self.view.tree;
+        let sole_root = tree.root().filter(|&root| tree.nodes[root].next as usize == tree.nodes.len());
+        let mut bound_throughout = HashMap::default();
+        let is_doubtful = |shape: &Shape<'v>| match *shape {
+            Shape::Plain => false,
+            Shape::Prefixed(prefix, local) if uses_of_local[local] == 1 => {
+                let is_bound_at_root =
+                    || sole_root.is_some_and(|root| self.view.bound_namespace(root, prefix).is_some());
+                !self.view.grammar.is_namespaced() && !*bound_throughout.entry(prefix).or_insert_with(is_bound_at_root)
+            }
+            _ => true,
+        };
+        self.shapes.iter().map(is_doubtful).collect()
     }
 
     fn instructions(&mut self, prolog: &Prolog) {

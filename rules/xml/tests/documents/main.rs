@@ -14,6 +14,7 @@ mod locating;
 mod menu;
 mod namespaces;
 mod parts;
+mod pieces;
 mod privacy;
 mod projects;
 mod properties;

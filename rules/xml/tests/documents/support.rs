@@ -2,7 +2,7 @@ use lacuna_rules::Interrupt;
 use lacuna_rules::formats::{Automaton, ProseMirror, Rules};
 use lacuna_rules::problem::Problem;
 use lacuna_rules::text::source::Source;
-use lacuna_xml::analysis::Analysis;
+use lacuna_xml::analysis::{Analysis, quick};
 use lacuna_xml::languages::{Dtd, Formats, RelaxNg, RelaxNgCompact, Xsd};
 use lacuna_xml::library::{Library, Settings};
 use lacuna_xml::memory::Memory;
@@ -73,8 +73,17 @@ impl Project {
         Analysis::new(&Source::new("/doc.xml", text), &self.settings, &self.library, &Interrupt::default()).unwrap()
     }
 
+    /// Whether the check in pieces of this size finds the document flawless.
+    pub fn passes_in_pieces(&self, text: &str, piece_bytes: usize) -> bool {
+        let source = Source::new("/doc.xml", text);
+        quick::is_flawless(&source, &self.settings, &self.library, piece_bytes, &Interrupt::default()).unwrap()
+    }
+
     pub fn check(&self, text: &str) -> Vec<String> {
-        self.analyze(text).problems().iter().map(|problem| show(problem, text)).collect()
+        let found: Vec<_> = self.analyze(text).problems().iter().map(|problem| show(problem, text)).collect();
+        // So every fault in these tests is also one that the check in pieces must not miss.
+        assert!(found.is_empty() || !self.passes_in_pieces(text, 1), "{text}\npasses in pieces despite {found:#?}");
+        found
     }
 
     /// Asserts that there is just one finding, and that it says this among other things.

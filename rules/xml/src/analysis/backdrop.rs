@@ -1,0 +1,55 @@
+//! The habits of a document that is being typed in. Keystrokes stay in one element for a while, and all outside it is
+//! counted only once for them.
+
+use crate::habits::{Tally, Words};
+use crate::syntax::tree::{NodeId, Tree};
+use foldhash::HashSet;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+/// In nodes. An element this small is cheaper to count again than its surroundings are.
+const SMALL_STAGE: usize = 1_000;
+
+#[derive(Clone, Default)]
+pub struct Backdrop {
+    /// The element that holds all edits since `outside` was counted. At first it is the document.
+    stage: NodeId,
+    outside: Arc<OnceLock<Tally>>,
+}
+
+impl Backdrop {
+    fn stage(&self, tree: &Tree) -> Range<NodeId> {
+        self.stage..tree.nodes.get(self.stage).map_or(self.stage, |stage| stage.next as NodeId)
+    }
+
+    /// Notes that the content of an element has changed, and nothing outside it.
+    pub fn note_edit(&mut self, tree: &Tree, element: NodeId) {
+        // Only an element that starts no later than the edited one still has its number.
+        let stage = self.stage(tree);
+        let still_serves = element == self.stage || (stage.contains(&element) && stage.len() <= SMALL_STAGE);
+        if !still_serves {
+            *self = Self { stage: element, outside: Arc::default() };
+        }
+    }
+
+    pub fn tally(&self, tree: &Tree, suspects: &HashSet<NodeId>) -> Tally {
+        let words = Words::new(tree);
+        let stage = self.stage(tree);
+        let count_outside = || {
+            let mut outside = Tally::default();
+            outside.add(&words, (0..stage.start).chain(stage.end..tree.nodes.len()), |_| false);
+            outside
+        };
+        let mut tally = self.outside.get_or_init(count_outside).clone();
+        let is_suspect = |node| suspects.contains(&node);
+        tally.add(&words, stage.clone(), is_suspect);
+
+        let mut spoilt: Vec<_> = suspects.iter().map(|&suspect| tree.parent(suspect)).collect();
+        spoilt.retain(|parent| !stage.contains(parent));
+        spoilt.sort_unstable();
+        spoilt.dedup();
+        tally.remove(&words, spoilt.iter().copied());
+        tally.add(&words, spoilt.into_iter(), is_suspect);
+        tally
+    }
+}
