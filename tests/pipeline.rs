@@ -49,3 +49,20 @@ fn fix_takes_files_and_folders_and_goes_on_past_one_that_fails() {
     assert_eq!(["d/1.xml", "3.xml"].map(|file| project.read(file)), ["<r><a/></r>\n"; 2]);
     assert_eq!(project.path("d").read_dir().unwrap().count(), 2);
 }
+
+#[test]
+fn many_files_are_reported_in_order_each_with_its_own_findings() {
+    let project = Project::new(&[DTD]);
+    let names: Vec<_> = (0..300).map(|number| format!("d{}/{number:03}.xml", number / 170)).collect();
+    for (number, name) in names.iter().enumerate().filter(|(number, _)| *number != 40) {
+        project.write(name, if number % 7 == 0 { "<r/>" } else { "<r><a/></r>" });
+    }
+    let files = names.iter().map(String::as_str);
+    let output = project.run(&["check", "--json", "--schema", "r.dtd"].into_iter().chain(files).collect::<Vec<_>>());
+    let lines: Vec<Value> = output.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert_eq!((output.status, lines.len()), (2, names.len()));
+    for (number, (line, name)) in lines.iter().zip(&names).enumerate() {
+        assert_eq!(line["file"].as_str().unwrap().replace('\\', "/"), *name);
+        assert_eq!(line["valid"], number % 7 != 0 && number != 40, "{line}");
+    }
+}

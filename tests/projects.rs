@@ -87,3 +87,20 @@ fn a_link_with_the_name_of_a_schema_does_not_publish_its_target() {
         assert!(output.status == 1 && !format!("{output:?}").contains("hunter2"), "{output:?}");
     }
 }
+
+#[test]
+fn fix_and_fmt_take_the_documents_of_a_project() {
+    let project = two_projects();
+    project.write("a/help.page", "<r></r>");
+    project.write("a/notes.tei", "<notes>\n<n/>\n</notes>\n");
+    assert_eq!(run_in(&project, "a", &["fix", "--project", "--write"]).status, 0);
+    assert_eq!(project.read("a/help.page"), "<r><a/></r>");
+    let unformatted = run_in(&project, "a", &["fmt", "--project", "--check", "--indent", "2"]);
+    assert!(unformatted.status == 1 && unformatted.stdout.contains("notes.tei"), "{unformatted:?}");
+}
+
+#[test]
+fn a_project_without_documents_says_so() {
+    let output = run_in(&two_projects(), "a", &["check", "--project"]);
+    assert!(output.status == 0 && output.stderr.contains("no file here has a document's extension"), "{output:?}");
+}

@@ -37,6 +37,13 @@ impl Client {
         unpack!(self.call(&request), Response::Findings(findings) => findings)
     }
 
+    /// The same for several documents in one round trip, which pays for small files. If one of them is refused,
+    /// all are.
+    pub fn check_all(&mut self, documents: impl IntoIterator<Item = Document>) -> Result<Vec<Vec<Finding>>> {
+        let request = Request::CheckAll(documents.into_iter().map(Document::with_catalogs_from_environment).collect());
+        unpack!(self.call(&request), Response::AllFindings(findings) => findings)
+    }
+
     /// The edits that mend a document. No file is written.
     pub fn fix(&mut self, document: Document, mode: FixMode) -> Result<Fix> {
         let request = Request::Fix(document.with_catalogs_from_environment(), mode);

@@ -66,6 +66,7 @@ pub enum Request {
     CloseTag(u32, usize),
     Format(Document, Option<String>),
     FormatOpen(u32, Option<String>),
+    CheckAll(#[serde(deserialize_with = "bounded::list")] Vec<Document>),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -93,6 +94,8 @@ pub enum Response {
     Occurrences(Vec<Occurrence>),
     Refactorings(Vec<Refactoring>),
     Edits(Vec<TextEdit>),
+    /// The findings of each document, in order.
+    AllFindings(Vec<Vec<Finding>>),
 }
 
 pub fn greeting(version: u16) -> [u8; HEADER] {

@@ -1,4 +1,4 @@
-//! The bytes of protocol version 1, as `docs/protocol.md` specifies them. Released clients depend on these.
+//! The bytes of the protocol, as `docs/protocol.md` specifies them. Released clients depend on these.
 
 use lacuna_client::wire::{self, Request, Response};
 use lacuna_client::*;
@@ -87,6 +87,7 @@ fn every_request() {
         (Request::CloseTag(1, 2), "1e 01 02".into()),
         (Request::Format(Document::file("/d"), None), "1f 02'/d' 00 00 00 00".into()),
         (Request::FormatOpen(1, Some("i".into())), "20 01 01 01'i'".into()),
+        (Request::CheckAll(vec![document()]), format!("21 01 {encoded}")),
     ] {
         assert_payload(request, &notation);
     }
@@ -234,6 +235,7 @@ fn responses_for_editors() {
         (Response::Occurrences(vec![Occurrence::from_parts(place, true)]), "14 01 02'/f' 01 02 03 04 01'e' 00 01 01"),
         (Response::Refactorings(vec![Refactoring::from_parts("t".into(), vec![edit()])]), "15 01 01't' 01 01 02 01'x'"),
         (Response::Edits(vec![edit()]), "16 01 01 02 01'x'"),
+        (Response::AllFindings(vec![vec![], vec![]]), "17 02 00 00"),
     ] {
         assert_payload(response, notation);
     }

@@ -2,10 +2,10 @@
 
 use crate::store::real_folder;
 use anyhow::Result;
-use lacuna_client::Builder;
+use lacuna_client::{Builder, Client};
 use lacuna_xml::disk::Unwatched;
 use lacuna_xml::library::Project;
-use std::collections::HashMap;
+use std::collections::hash_map::{Entry, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
@@ -62,5 +62,28 @@ impl<'r> Routes<'r> {
             endpoints.insert(route.clone(), (self.connect)(near)?);
         }
         Ok(endpoints[route].clone())
+    }
+}
+
+/// One thread's connections, one for each project that it has met. It is for one run, in which no project moves.
+pub struct Clients<'c> {
+    routes: &'c Routes<'c>,
+    by_folder: HashMap<PathBuf, Route>,
+    by_route: HashMap<Route, Client>,
+}
+
+impl<'c> Clients<'c> {
+    pub fn new(routes: &'c Routes<'c>) -> Self {
+        Self { routes, by_folder: HashMap::new(), by_route: HashMap::new() }
+    }
+
+    /// The client for a file's daemon.
+    pub fn of(&mut self, file: &Path) -> Result<&mut Client> {
+        let folder = file.parent().unwrap_or(file);
+        let route = self.by_folder.entry(folder.into()).or_insert_with(|| self.routes.of(file));
+        Ok(match self.by_route.entry(route.clone()) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => place.insert(self.routes.endpoint(route)?.connect()?),
+        })
     }
 }

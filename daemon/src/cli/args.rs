@@ -183,11 +183,14 @@ pub struct Extend {
 #[derive(Args)]
 pub struct Fmt {
     /// Documents or folders; `-` is standard input
-    #[arg(required = true)]
+    #[arg(required_unless_present = "project")]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
     pub schemas: SchemaOptions,
-    /// Replace each file, atomically
+    /// Take the documents that `check --project` takes
+    #[arg(long)]
+    pub project: bool,
+    /// Replace each file
     #[arg(long, conflicts_with = "check")]
     pub write: bool,
     /// Name the files that would change, and exit with 1 if there are any
@@ -272,14 +275,17 @@ pub struct Fetch {
 #[derive(Args)]
 pub struct Fix {
     /// The document, or `-` for standard input; with --diff, --write or --json, any files and folders
-    #[arg(value_name = "FILE", required = true)]
+    #[arg(value_name = "FILE", required_unless_present = "project")]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
     pub schemas: SchemaOptions,
+    /// Take the documents that `check --project` takes, and pass a well-formed one that has no schema
+    #[arg(long)]
+    pub project: bool,
     /// Show the faults and the change, rather than the mended document
     #[arg(long)]
     pub diff: bool,
-    /// Replace the file, atomically
+    /// Replace the file
     #[arg(long)]
     pub write: bool,
     /// Also rename, remove and move tags, and correct spellings; no word or value is lost

@@ -45,6 +45,7 @@ struct Line {
 
 pub fn run(common: &Common) -> Result<Verdict> {
     let mut client = common.endpoint(None, true)?.connect()?;
+    client.refresh(super::connect::FRESHNESS)?;
     let mut input = std::io::stdin().lock();
     let mut line = Vec::new();
     loop {

@@ -3,70 +3,102 @@
 use super::args::{Check, Common, Style};
 use super::report::Report;
 use super::{Verdict, connect, inputs};
-use crate::routes::{Route, Routes};
+use crate::routes::{Clients, Routes};
 use crate::store::wording;
 use anyhow::Result;
-use lacuna_client::{Client, Document, Finding};
+use lacuna_client::{Document, Finding};
 use lacuna_rules::problem::{Code, Problem};
 use lacuna_rules::text::encoding;
 use lacuna_xml::resolve;
-use std::collections::hash_map::Entry;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::io::IsTerminal;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
+
+/// Files in one request. A round trip costs about as much as checking a small file does.
+const LARGEST_BATCH: usize = 16;
+/// With fewer, one core would idle for long while another finishes.
+const BATCHES_A_CORE: usize = 8;
 
 pub fn run(common: &Common, args: &Check) -> Result<Verdict> {
     let routes = common.routes(None, false)?;
     let is_project = args.project || (args.files.is_empty() && std::io::stdin().is_terminal());
-    let files = if is_project {
-        inputs::in_project(&args.files, &routes)?
-    } else if args.files.is_empty() {
+    let files = if args.files.is_empty() && !is_project {
         vec!["-".into()]
     } else {
-        inputs::in_folders(&args.files)?
+        inputs::documents(&args.files, is_project, &routes)?
     };
     let mut report = Report::new(if common.json { Style::Json } else { args.format }, files.len(), is_project);
-    let worker = || Worker { routes: &routes, args, clients: HashMap::new() };
-    if let [only] = &files[..] {
-        report.add(only, worker().check(only)?)?;
-        return report.finish();
+    match &files[..] {
+        [only] => report.add(only, Worker::new(&routes, args).check(only)?)?,
+        _ => check_on_all_cores(&files, &routes, args, &mut report)?,
     }
+    report.finish()
+}
+
+fn check_on_all_cores(files: &[PathBuf], routes: &Routes, args: &Check, report: &mut Report) -> Result<()> {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let batch_size = (files.len() / (cores * BATCHES_A_CORE)).clamp(1, LARGEST_BATCH);
+    // The files of one folder go to one daemon.
+    let folders = files.chunk_by(|a, b| a.parent() == b.parent());
+    let batches: Vec<_> = folders.flat_map(|siblings| siblings.chunks(batch_size)).collect();
     let next = AtomicUsize::new(0);
-    let (results, arrivals) = mpsc::channel();
-    let cores = std::thread::available_parallelism().map_or(1, usize::from).min(files.len());
+    let work = |results: mpsc::Sender<_>| {
+        let mut worker = Worker::new(routes, args);
+        loop {
+            let number = next.fetch_add(1, Ordering::Relaxed);
+            let Some(batch) = batches.get(number) else { return };
+            if results.send((number, worker.check_batch(batch))).is_err() {
+                return;
+            }
+        }
+    };
     std::thread::scope(|scope| {
-        for results in std::iter::repeat_n(results, cores) {
-            let next = &next;
-            let files = &files;
-            let mut worker = worker();
-            scope.spawn(move || {
-                let jobs = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-                jobs.take_while(|&at| at < files.len())
-                    .try_for_each(|at| results.send((at, worker.check(&files[at]))).map_err(drop))
-            });
+        let (results, arrivals) = mpsc::channel();
+        for results in std::iter::repeat_n(results, cores.min(batches.len())) {
+            scope.spawn(|| work(results));
         }
         // Results come in any order, and are written in that of the files.
         let mut waiting = BTreeMap::new();
-        for (at, result) in arrivals {
-            waiting.insert(at, result);
-            while let Some(result) = waiting.remove(&report.checked()) {
-                report.add(&files[report.checked()], result?)?;
+        let mut written = 0;
+        for (number, outcomes) in arrivals {
+            waiting.insert(number, outcomes);
+            while let Some(outcomes) = waiting.remove(&written) {
+                for (file, outcome) in batches[written].iter().zip(outcomes) {
+                    report.add(file, outcome?)?;
+                }
+                written += 1;
             }
         }
-        report.finish()
+        Ok(())
     })
 }
 
-/// One thread's connections, one for each project that it has met.
 struct Worker<'w> {
-    routes: &'w Routes<'w>,
     args: &'w Check,
-    clients: HashMap<Route, Client>,
+    clients: Clients<'w>,
 }
 
-impl Worker<'_> {
+impl<'w> Worker<'w> {
+    fn new(routes: &'w Routes, args: &'w Check) -> Self {
+        Self { args, clients: Clients::new(routes) }
+    }
+
+    /// The files are of one folder.
+    fn check_batch(&mut self, files: &[PathBuf]) -> Vec<Result<Vec<Finding>>> {
+        let are_plain_files = files.len() > 1 && files.iter().all(|file| connect::stream_name(file).is_none());
+        let documents = files.iter().map(|file| self.args.schemas.apply(Document::file(file)));
+        if are_plain_files
+            && let Ok(client) = self.clients.of(&files[0])
+            && let Ok(all) = client.check_all(documents)
+        {
+            return all.into_iter().map(Ok).collect();
+        }
+        // One by one, each failure comes with its own file.
+        files.iter().map(|file| self.check(file)).collect()
+    }
+
     fn check(&mut self, path: &Path) -> Result<Vec<Finding>> {
         let unreadable = |why: String| vec![wording::finding_in(&Problem::error(Code::Unreadable, 0..0, why), path)];
         let document = match connect::stream_name(path) {
@@ -79,14 +111,7 @@ impl Worker<'_> {
                 }
             }
         };
-        let client = match self.clients.entry(self.routes.of(&document.path)) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => {
-                let client = self.routes.endpoint(new.key())?.connect()?;
-                new.insert(client)
-            }
-        };
-        match client.check(self.args.schemas.apply(document)) {
+        match self.clients.of(&document.path)?.check(self.args.schemas.apply(document)) {
             // One file that cannot be checked does not end the run.
             Err(lacuna_client::Error::Refused(refusal)) => Ok(unreadable(refusal.message)),
             outcome => Ok(name_descriptor(outcome?, path)),
@@ -96,9 +121,10 @@ impl Worker<'_> {
 
 /// The text of each descriptor is sent as that of standard input, and findings should tell them apart.
 fn name_descriptor(mut findings: Vec<Finding>, path: &Path) -> Vec<Finding> {
-    let own = findings.iter_mut().filter(|finding| finding.location.file.ends_with(connect::STANDARD_INPUT));
     if !connect::is_standard_input(path) {
-        own.for_each(|finding| finding.location.file = path.into());
+        for finding in findings.iter_mut().filter(|finding| finding.location.file.ends_with(connect::STANDARD_INPUT)) {
+            finding.location.file = path.into();
+        }
     }
     findings
 }

@@ -11,16 +11,23 @@ use std::path::Path;
 use std::time::Duration;
 
 /// A script that saves a rule and asks at once means the new rule. A long compilation is not waited for.
-const FRESHNESS: Duration = Duration::from_millis(100);
+pub const FRESHNESS: Duration = Duration::from_millis(100);
 
 impl Common {
     pub fn settings(&self) -> Builder {
         // A person can press Ctrl-C, so only `stop` and the language server have a timeout.
         let mut settings = Client::builder().timeout(None);
-        settings = self.rules.iter().fold(settings, Builder::rules);
-        settings = self.socket.iter().fold(settings, Builder::socket);
+        if let Some(rules) = &self.rules {
+            settings = settings.rules(rules);
+        }
+        if let Some(socket) = &self.socket {
+            settings = settings.socket(socket);
+        }
         // After an upgrade this process's own file is gone, and the name on the `PATH` is the better guess.
-        std::env::current_exe().into_iter().filter(|program| program.exists()).fold(settings, Builder::program)
+        match std::env::current_exe() {
+            Ok(program) if program.exists() => settings.program(program),
+            _ => settings,
+        }
     }
 
     /// Settings whose clients reach the service. `is_lasting` says that the command must see changes on disk.
@@ -28,7 +35,10 @@ impl Common {
         if let Some(rules) = self.rules.as_ref().filter(|rules| !rules.is_dir() && self.socket.is_none()) {
             bail!("the rules directory {} does not exist", rules.display());
         }
-        let settings = near.into_iter().fold(self.settings(), Builder::near);
+        let settings = match near {
+            Some(folder) => self.settings().near(folder),
+            None => self.settings(),
+        };
         if self.no_daemon {
             return server::embed(settings, is_lasting.then_some(Watching::Events));
         }
@@ -66,7 +76,8 @@ impl Common {
 
 impl SchemaOptions {
     pub fn apply(&self, document: Document) -> Document {
-        self.catalog.iter().fold(self.schema.iter().fold(document, Document::schema), Document::catalog)
+        let document = self.schema.iter().fold(document, Document::schema);
+        self.catalog.iter().fold(document, Document::catalog)
     }
 }
 

@@ -73,3 +73,13 @@ pub fn print_error(error: &anyhow::Error) -> std::io::Result<()> {
         None => remark(format!("{}: {}", paint(BAD, "error"), inert(&failure::message(error)))),
     }
 }
+
+/// For one file among many.
+pub fn print_failure_of(file: &std::path::Path, error: &anyhow::Error, is_json: bool) -> std::io::Result<()> {
+    if !is_json {
+        return print_error(error);
+    }
+    let mut line = super::json::error(error);
+    line["file"] = short_path(file).into();
+    super::json::print(&line)
+}

@@ -15,7 +15,7 @@ use std::path::Path;
 
 pub fn run(common: &Common, args: &Fix) -> Result<Verdict> {
     let routes = common.routes(None, false)?;
-    let files = inputs::in_folders(&args.files)?;
+    let files = inputs::documents(&args.files, args.project, &routes)?;
     let is_one_of_many = files.len() > 1;
     ensure!(
         !is_one_of_many || args.write || args.diff || common.json,
@@ -35,7 +35,7 @@ pub fn run(common: &Common, args: &Fix) -> Result<Verdict> {
             // One file that cannot be mended does not end the run.
             Err(error) if is_one_of_many && !failure::is_broken_pipe(&error) => {
                 total.verdict = Verdict::Unanswered;
-                report_failure(common, file, &error)?;
+                findings::print_failure_of(file, &error, common.json)?;
             }
             Err(error) => return Err(error),
         }
@@ -44,15 +44,6 @@ pub fn run(common: &Common, args: &Fix) -> Result<Verdict> {
         remark(format!("{}, in {}", total.summary(args), count(files.len(), "file")))?;
     }
     Ok(total.verdict)
-}
-
-fn report_failure(common: &Common, file: &Path, error: &anyhow::Error) -> std::io::Result<()> {
-    if !common.json {
-        return findings::print_error(error);
-    }
-    let mut line = json::error(error);
-    line["file"] = short_path(file).into();
-    json::print(&line)
 }
 
 struct Outcome {
@@ -114,7 +105,10 @@ fn mend(common: &Common, args: &Fix, routes: &Routes, file: &Path) -> Result<Out
     let mut client = routes.endpoint(&routes.of(name))?.connect()?;
     let document = args.schemas.apply(Document::with_text(name, original.source.text()));
     let mode = mode_of(args);
-    let fix = client.fix(document.clone(), mode)?;
+    let mut fix = client.fix(document.clone(), mode)?;
+    if args.project {
+        fix.remaining.retain(|finding| finding.code != Code::NoSchema.as_str());
+    }
     let mended = original.edit(&fix.edits)?;
     if args.write && mended.bytes != original.bytes {
         original.replace_by(&mended)?;

@@ -5,32 +5,27 @@ use super::diff::print_diff;
 use super::original::{Original, ensure_writable};
 use super::terminal::{inert, print_document, remark, say, short_path};
 use super::{Verdict, failure, findings, inputs, json};
-use crate::routes::{Route, Routes};
+use crate::routes::Clients;
 use anyhow::{Result, ensure};
-use lacuna_client::{Client, Document};
+use lacuna_client::Document;
 use lacuna_rules::text::wording::count;
-use std::collections::hash_map::{Entry, HashMap};
 use std::path::Path;
 
 pub fn run(common: &Common, args: &Fmt) -> Result<Verdict> {
-    let files = inputs::in_folders(&args.files)?;
+    let routes = common.routes(None, false)?;
+    let files = inputs::documents(&args.files, args.project, &routes)?;
     let prints = prints_document(common, args);
     ensure!(!prints || files.len() == 1, "only one document can be printed; give `--write`, `--check` or `--diff`");
-    let routes = common.routes(None, false)?;
-    let mut clients = HashMap::new();
+    let mut clients = Clients::new(&routes);
     let mut verdict = Verdict::Yes;
     let mut changed = 0;
     for file in &files {
-        match format(common, args, file, &routes, &mut clients) {
+        match format(common, args, file, &mut clients) {
             Ok(is_changed) => changed += usize::from(is_changed),
             Err(error) if files.len() == 1 || failure::is_broken_pipe(&error) => return Err(error),
             Err(error) => {
                 verdict = Verdict::Unanswered;
-                if common.json {
-                    json::print(&json::error(&error))?;
-                } else {
-                    findings::print_error(&error)?;
-                }
+                findings::print_failure_of(file, &error, common.json)?;
             }
         }
     }
@@ -48,25 +43,13 @@ fn prints_document(common: &Common, args: &Fmt) -> bool {
 }
 
 /// True if the file is not laid out yet.
-fn format(
-    common: &Common,
-    args: &Fmt,
-    file: &Path,
-    routes: &Routes,
-    clients: &mut HashMap<Route, Client>,
-) -> Result<bool> {
+fn format(common: &Common, args: &Fmt, file: &Path, clients: &mut Clients) -> Result<bool> {
     if args.write {
         ensure_writable(file)?;
     }
     let original = Original::read(file)?;
     let name = original.source.path();
-    let client = match clients.entry(routes.of(name)) {
-        Entry::Occupied(known) => known.into_mut(),
-        Entry::Vacant(place) => {
-            let client = routes.endpoint(place.key())?.connect()?;
-            place.insert(client)
-        }
-    };
+    let client = clients.of(name)?;
     let indent = args.indent.map(|width| if width == 0 { "\t".into() } else { " ".repeat(width.into()) });
     let document = args.schemas.apply(Document::with_text(name, original.source.text()));
     let edits = client.format(document, indent.as_deref())?;

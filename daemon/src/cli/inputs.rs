@@ -1,5 +1,6 @@
 //! The files that a command is about.
 
+use super::terminal::remark;
 use crate::routes::Routes;
 use crate::store::{self, Store};
 use anyhow::{Context, Result, bail};
@@ -23,6 +24,18 @@ fn expand(given: &[PathBuf]) -> Vec<PathBuf> {
         (!found.is_empty()).then_some(found)
     };
     given.iter().flat_map(|path| matches(path).unwrap_or_else(|| vec![path.clone()])).collect()
+}
+
+/// What `check`, `fix` and `fmt` work on.
+pub fn documents(given: &[PathBuf], is_project: bool, routes: &Routes) -> Result<Vec<PathBuf>> {
+    if !is_project {
+        return in_folders(given);
+    }
+    let files = in_project(given, routes)?;
+    if files.is_empty() {
+        remark("note: no file here has a document's extension; give others by name, or list them in `lacuna.toml`")?;
+    }
+    Ok(files)
 }
 
 /// The given files, and the documents in the given folders.

@@ -73,6 +73,7 @@ fn dispatch(Cli { command, common }: Cli) -> Result<Verdict> {
         Command::Status => control::status(&common),
         Command::Stop => control::stop(&common),
         Command::Lsp(args) => {
+            crate::platform::prefer_small_pages();
             let routes = |root: Option<&std::path::Path>| common.routes(root, true);
             crate::lsp::run(routes, |document| args.schemas.apply(document)).map(Verdict::from)
         }

@@ -25,6 +25,16 @@ struct Tally {
     warnings: usize,
 }
 
+impl Tally {
+    fn count(&mut self, finding: &Finding, times: usize) {
+        if finding.is_error() {
+            self.errors += times;
+        } else {
+            self.warnings += times;
+        }
+    }
+}
+
 pub struct Report {
     style: Style,
     total: usize,
@@ -68,10 +78,6 @@ impl Report {
         }
     }
 
-    pub fn checked(&self) -> usize {
-        self.tally.checked
-    }
-
     pub fn add(&mut self, path: &Path, mut found: Vec<Finding>) -> Result<()> {
         self.clear_progress()?;
         let lacks_schema = self.is_project && self.excuse_lack_of_schema(&mut found);
@@ -80,7 +86,11 @@ impl Report {
         self.tally.failed += usize::from(verdict != Verdict::Yes);
         self.verdict = self.verdict.max(verdict);
         if self.style == Style::Json {
-            let mut line = serde_json::json!({"file": short_path(path), "valid": verdict == Verdict::Yes, "findings": json::findings(&found)});
+            let mut line = serde_json::json!({
+                "file": short_path(path),
+                "valid": verdict == Verdict::Yes,
+                "findings": json::findings(&found),
+            });
             if lacks_schema {
                 line["schema"] = false.into();
             }
@@ -112,8 +122,8 @@ impl Report {
         let mut occurrences = HashMap::<_, usize>::new();
         for finding in found {
             if self.style == Style::Rich && self.total > 1 && is_about_a_missing_schema(&finding) {
-                match self.missing.iter_mut().find(|missing| missing.0.message == finding.message) {
-                    Some(missing) => missing.1 += 1,
+                match self.missing.iter_mut().find(|(first, _)| first.message == finding.message) {
+                    Some((_, documents)) => *documents += 1,
                     None => self.missing.push((finding, 1)),
                 }
                 continue;
@@ -131,7 +141,7 @@ impl Report {
     }
 
     fn show(&mut self, finding: &Finding) -> Result<()> {
-        *(if finding.is_error() { &mut self.tally.errors } else { &mut self.tally.warnings }) += 1;
+        self.tally.count(finding, 1);
         match self.style {
             Style::Short => say(findings::short(finding))?,
             Style::Github => say(github::annotation(finding))?,
@@ -142,9 +152,13 @@ impl Report {
     }
 
     fn clear_progress(&mut self) -> std::io::Result<()> {
+        if !self.shows_progress {
+            return Ok(());
+        }
+        self.shows_progress = false;
         // With spaces, since an older Windows console prints an escape sequence.
         let width = format!("checked {0} of {0}", self.total).len();
-        if std::mem::take(&mut self.shows_progress) { write!(std::io::stderr(), "\r{:width$}\r", "") } else { Ok(()) }
+        write!(std::io::stderr(), "\r{:width$}\r", "")
     }
 
     pub fn finish(mut self) -> Result<Verdict> {
@@ -152,6 +166,7 @@ impl Report {
         for (mut finding, documents) in std::mem::take(&mut self.missing) {
             if documents > 1 {
                 finding.message += &format!(" ({documents} documents)");
+                self.tally.count(&finding, documents - 1);
             }
             self.show(&finding)?;
         }

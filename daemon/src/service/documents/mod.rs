@@ -36,6 +36,13 @@ struct Held {
     bytes: usize,
 }
 
+fn check(document: Document, library: &Library, interrupt: &Interrupt) -> Outcome<Vec<Finding>> {
+    match Open::new(document)? {
+        Ok(open) => open.into_findings(library, interrupt),
+        Err(finding) => Ok(vec![finding]),
+    }
+}
+
 impl OpenDocuments {
     pub fn new(count: Arc<AtomicUsize>, student: Arc<Student>) -> Self {
         Self { all: Mutex::default(), count, student }
@@ -45,10 +52,11 @@ impl OpenDocuments {
         let unreadable =
             |finding: Finding| Refusal::new(RefusalKind::Unreadable, &finding.message).with_findings(vec![finding]);
         Ok(match request {
-            Request::Check(document) => Response::Findings(match Open::new(document)? {
-                Ok(mut open) => open.findings(library, interrupt)?,
-                Err(finding) => vec![finding],
-            }),
+            Request::Check(document) => Response::Findings(check(document, library, interrupt)?),
+            Request::CheckAll(documents) => {
+                let each = documents.into_iter().map(|document| check(document, library, interrupt));
+                Response::AllFindings(each.collect::<Outcome<_>>()?)
+            }
             Request::Fix(document, mode) => {
                 Response::Fix(Open::new(document)?.map_err(unreadable)?.fix(mode, library, interrupt)?)
             }
@@ -142,11 +150,10 @@ impl OpenDocuments {
 
     fn check_room(&self, id: u32, bytes: usize) -> Outcome<()> {
         check_size(bytes)?;
-        let (count, total) = self
-            .lock()
-            .iter()
-            .filter(|(other, _)| **other != id)
-            .fold((1, bytes), |(count, total), (_, held)| (count + 1, total + held.bytes));
+        let all = self.lock();
+        let others = || all.iter().filter(|(other, _)| **other != id).map(|(_, held)| held.bytes);
+        let count = others().count() + 1;
+        let total = others().sum::<usize>() + bytes;
         if count > DOCUMENTS || total > BYTES {
             let message = format!("one client's open documents pass the limit of {DOCUMENTS} or {} MiB", BYTES >> 20);
             return Err(Refusal::new(RefusalKind::TooLarge, message));
@@ -156,13 +163,17 @@ impl OpenDocuments {
 
     fn replace(&self, id: u32, open: Option<Open>) -> Outcome<Response> {
         let held = open.map(|open| Held { bytes: open.source.text().len(), open: Arc::new(Mutex::new(open)) });
-        held.iter().try_for_each(|held| self.check_room(id, held.bytes))?;
-        self.count.fetch_add(usize::from(held.is_some()), Ordering::Relaxed);
         let old = match held {
-            Some(held) => self.lock().insert(id, held),
+            Some(held) => {
+                self.check_room(id, held.bytes)?;
+                self.count.fetch_add(1, Ordering::Relaxed);
+                self.lock().insert(id, held)
+            }
             None => self.lock().remove(&id),
         };
-        self.count.fetch_sub(usize::from(old.is_some()), Ordering::Relaxed);
+        if old.is_some() {
+            self.count.fetch_sub(1, Ordering::Relaxed);
+        }
         Ok(Response::Done)
     }
 
