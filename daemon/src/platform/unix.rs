@@ -181,3 +181,19 @@ pub fn termination() -> io::Result<impl Future<Output = ()>> {
         }
     })
 }
+
+/// Most of a short run is spent on small allocations and on page faults. This allocator is quick at the first, above
+/// all beside musl's, and asks for huge pages to spare the second.
+#[cfg(target_os = "linux")]
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// For a process that lasts, whose size matters more than its first milliseconds: huge pages would double it.
+#[cfg_attr(target_os = "linux", allow(unsafe_code))]
+pub fn prefer_small_pages() {
+    // SAFETY: this request takes only numbers. If it is refused, the process is merely larger.
+    #[cfg(target_os = "linux")]
+    unsafe {
+        libc::prctl(libc::PR_SET_THP_DISABLE, 1_usize, 0_usize, 0_usize, 0_usize);
+    }
+}

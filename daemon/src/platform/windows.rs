@@ -176,3 +176,6 @@ pub fn termination() -> io::Result<impl Future<Output = ()>> {
         }
     })
 }
+
+/// Pages are small unless a process asks otherwise.
+pub fn prefer_small_pages() {}

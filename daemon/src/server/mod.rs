@@ -45,6 +45,7 @@ fn runtime() -> std::io::Result<tokio::runtime::Runtime> {
 
 /// Runs the daemon until it is stopped.
 pub fn serve(options: &Options) -> Result<()> {
+    platform::prefer_small_pages();
     if options.is_on_demand {
         platform::close_inherited();
     }
