@@ -18,25 +18,43 @@ pub struct Difference {
     pub gained: Option<Vec<String>>,
 }
 
+/// A symbol, and its class in each rule.
+struct JointLetter {
+    name: String,
+    old: Class,
+    new: Class,
+}
+
+/// The pair of states and the letter by which another pair was first reached, both by their numbers.
+#[derive(Clone, Copy)]
+struct Arrival {
+    from: usize,
+    letter: usize,
+}
+
 pub fn compare(old: &Automaton, new: &Automaton, budget: &Budget) -> Result<Difference> {
     let letters = joint_letters(old, new)?;
-    let (mut old, mut new) = (old.machine(budget), new.machine(budget));
-    // Each pair of states, with the pair and the letter by which it was first reached.
-    let mut pairs = IndexMap::<(State, State), Option<(usize, usize)>, foldhash::fast::RandomState>::default();
+    let mut old = old.machine(budget);
+    let mut new = new.machine(budget);
+    let mut pairs = IndexMap::<(State, State), Option<Arrival>, foldhash::fast::RandomState>::default();
     pairs.insert((old.start(), new.start()), None);
-    let (mut difference, mut at) = (Difference::default(), 0);
+    let mut difference = Difference::default();
+    let mut at = 0;
     while let Some((&(left, right), _)) = pairs.get_index(at) {
         if old.accepts(left) != new.accepts(right) {
             let witness = if old.accepts(left) { &mut difference.lost } else { &mut difference.gained };
             witness.get_or_insert_with(|| {
-                let steps: Vec<_> = std::iter::successors(pairs[at], |step| pairs[step.0]).collect();
-                steps.iter().rev().map(|step| letters[step.1].clone().0).collect()
+                let steps: Vec<_> = std::iter::successors(pairs[at], |step| pairs[step.from]).collect();
+                steps.iter().rev().map(|step| letters[step.letter].name.clone()).collect()
             });
         }
-        if (left != DEAD && difference.lost.is_none()) || (right != DEAD && difference.gained.is_none()) {
+        let may_find_lost = left != DEAD && difference.lost.is_none();
+        let may_find_gained = right != DEAD && difference.gained.is_none();
+        if may_find_lost || may_find_gained {
             budget.spend(8 * letters.len())?;
-            for (letter, &(_, (on_left, on_right))) in letters.iter().enumerate() {
-                pairs.entry((old.step(left, on_left), new.step(right, on_right))).or_insert(Some((at, letter)));
+            for (letter, joint) in letters.iter().enumerate() {
+                let next = (old.step(left, joint.old), new.step(right, joint.new));
+                pairs.entry(next).or_insert(Some(Arrival { from: at, letter }));
             }
         }
         at += 1;
@@ -45,8 +63,9 @@ pub fn compare(old: &Automaton, new: &Automaton, budget: &Budget) -> Result<Diff
 }
 
 /// One symbol for each pair of classes that some symbol falls into.
-fn joint_letters(old: &Automaton, new: &Automaton) -> Result<Vec<(String, (Class, Class))>> {
-    let (old, new) = (old.alphabet(), new.alphabet());
+fn joint_letters(old: &Automaton, new: &Automaton) -> Result<Vec<JointLetter>> {
+    let old = old.alphabet();
+    let new = new.alphabet();
     let mut letters = IndexMap::<(Class, Class), String, foldhash::fast::RandomState>::default();
     match (old.names(), new.names()) {
         (Some(first), Some(second)) => {
@@ -65,5 +84,5 @@ fn joint_letters(old: &Automaton, new: &Automaton) -> Result<Vec<(String, (Class
         }
         _ => return Err(Error::BadInput("a rule over names cannot be compared with a text rule".into())),
     }
-    Ok(letters.into_iter().map(|(classes, name)| (name, classes)).collect())
+    Ok(letters.into_iter().map(|((old, new), name)| JointLetter { name, old, new }).collect())
 }

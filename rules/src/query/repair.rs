@@ -54,9 +54,14 @@ pub fn repair(
     }
     // The light half of a cost only orders the repairs that have the fewest edits.
     let dearest = if measure == Measure::FewestEdits { cheapest | (HEAVY - 1) } else { cheapest };
-    let distance = cheapest / HEAVY + if measure == Measure::KeepMost { cheapest % HEAVY } else { 0 };
+    let distance = match measure {
+        Measure::FewestEdits | Measure::NoReplacing => cheapest / HEAVY,
+        Measure::KeepMost => cheapest / HEAVY + cheapest % HEAVY,
+    };
     let mut search = Search { lattice: &mut *lattice, alphabet: automaton.alphabet(), input, weights, budget };
-    let (mut enumeration, mut repairs, mut cost) = (Enumeration::new(budget), Vec::new(), cheapest);
+    let mut enumeration = Enumeration::new(budget);
+    let mut repairs = Vec::new();
+    let mut cost = cheapest;
     while cost <= dearest && repairs.len() < limit {
         let level = enumeration.list(&mut search, root, cost, limit, &mut repairs)?;
         cost = if level.is_whole { level.next_cost } else { IMPOSSIBLE };
@@ -67,6 +72,7 @@ pub fn repair(
     Ok(Repairs { distance: Some(distance as usize), repairs })
 }
 
+// The contexts of a place: what was done last. A replacement counts as keeping.
 const AFTER_KEEPING: u32 = 0;
 const AFTER_INSERTING: u32 = 1;
 const AFTER_DELETING: u32 = 2;
@@ -96,13 +102,15 @@ impl Search<'_> {
 
 impl Space for Search<'_> {
     fn expand(&mut self, place: Place, moves: &mut Moves) -> Result<bool> {
-        let (at, state) = (place.at as usize, place.state);
+        let at = place.at as usize;
+        let state = place.state;
         let next = self.input.get(at).copied();
         let may_keep = place.context != AFTER_DELETING || next != Some(self.input[at - 1]);
         let cost = self.lattice.cost_up_to(at, state, moves.allowance)?;
         if !moves.afford(cost) {
             return Ok(false);
-        } else if moves.allowance == 0 {
+        }
+        if moves.allowance == 0 {
             return Ok(may_keep);
         }
         let onward = |state, context| Place { at: place.at + 1, state, context };
@@ -122,7 +130,9 @@ impl Space for Search<'_> {
             let target = self.lattice.step(state, class);
             let symbols = || {
                 let mut symbols = alphabet.members(class).clone();
-                next.inspect(|letter| symbols.remove(letter.symbol));
+                if let Some(letter) = next {
+                    symbols.remove(letter.symbol);
+                }
                 symbols
             };
             let inserted = Place { state: target, context: AFTER_INSERTING, ..place };

@@ -9,36 +9,67 @@ use crate::error::Result;
 use foldhash::HashSet;
 use std::ops::Range;
 
+/// After so many symbols a run looks whether it should end early.
+const CHECK_EVERY: usize = 1024;
+
+/// The positions and states from which no match ends.
+struct Failures {
+    /// Nearly always one state a position is enough.
+    first: Vec<State>,
+    others: HashSet<(u32, State)>,
+}
+
+impl Failures {
+    fn new(length: usize) -> Self {
+        Self { first: vec![DEAD; length + 1], others: HashSet::default() }
+    }
+
+    #[inline]
+    fn contains(&self, at: usize, state: State) -> bool {
+        let first = self.first[at];
+        first == state || (first != DEAD && self.others.contains(&(at as u32, state)))
+    }
+
+    #[inline]
+    fn mark(&mut self, at: usize, state: State, budget: &Budget) -> Result<()> {
+        if self.first[at] == DEAD {
+            self.first[at] = state;
+            return Ok(());
+        }
+        self.others.insert((at as u32, state));
+        budget.spend(10)
+    }
+}
+
 pub fn search(machine: &mut (impl Machine + ?Sized), input: &[Class], budget: &Budget) -> Result<Vec<Range<usize>>> {
-    // Nearly always one failed state a position is enough; the set holds any others.
-    let (mut failed, mut also_failed) = (vec![DEAD; input.len() + 1], HashSet::<(u32, State)>::default());
-    let (mut matches, mut unrewarded, mut start) = (Vec::new(), Vec::new(), 0);
+    let mut failures = Failures::new(input.len());
+    let mut matches = Vec::new();
+    let mut unrewarded = Vec::new();
+    let mut start = 0;
     while start < input.len() {
-        let (mut state, mut end) = (machine.start(), start);
+        let mut state = machine.start();
+        let mut end = start;
         for (&class, at) in input[start..].iter().zip(start + 1..) {
             state = machine.step(state, class);
-            if state == DEAD || failed[at] == state || (failed[at] != DEAD && also_failed.contains(&(at as u32, state)))
-            {
+            if state == DEAD || failures.contains(at, state) {
                 break;
-            } else if machine.accepts(state) {
+            }
+            if machine.accepts(state) {
                 end = at;
                 unrewarded.clear();
             } else {
                 unrewarded.push(state);
             }
-            if at % 1024 == 0 {
+            if at % CHECK_EVERY == 0 {
                 budget.spend(0)?;
             }
         }
         for (state, at) in unrewarded.drain(..).zip(end + 1..) {
-            if failed[at] == DEAD {
-                failed[at] = state;
-            } else {
-                also_failed.insert((at as u32, state));
-                budget.spend(10)?;
-            }
+            failures.mark(at, state, budget)?;
         }
-        matches.extend((end > start).then_some(start..end));
+        if end > start {
+            matches.push(start..end);
+        }
         start = end.max(start + 1);
     }
     Ok(matches)

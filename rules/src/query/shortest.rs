@@ -30,26 +30,39 @@ pub fn lightest(
     }
 }
 
+/// The last step of the lightest way to a state. The start is reached from [`DEAD`].
+struct Arrival {
+    previous: State,
+    symbol: Symbol,
+}
+
+/// The symbols on the lightest way from the start to `end`.
+fn retrace(arrivals: &HashMap<State, Arrival>, end: State) -> Vec<Symbol> {
+    let steps = std::iter::successors(arrivals.get(&end), |step| arrivals.get(&step.previous));
+    let mut symbols: Vec<_> = steps.filter(|step| step.previous != DEAD).map(|step| step.symbol).collect();
+    symbols.reverse();
+    symbols
+}
+
+/// `choices` has the weight and the symbol of each class's lightest member.
 fn dijkstra(
     machine: &mut dyn Machine,
     choices: &[Option<(u64, Symbol)>],
     budget: &Budget,
 ) -> Result<Option<Vec<Symbol>>> {
-    let mut arrivals = HashMap::<State, (State, Symbol)>::default();
+    let mut arrivals = HashMap::default();
     let mut queue = BinaryHeap::from([Reverse((0u64, 0, DEAD, machine.start()))]);
     while let Some(Reverse((total, symbol, previous, state))) = queue.pop() {
         if state == DEAD || arrivals.contains_key(&state) {
             continue;
         }
-        arrivals.insert(state, (previous, symbol));
+        arrivals.insert(state, Arrival { previous, symbol });
         if machine.accepts(state) {
-            let steps = std::iter::successors(arrivals.get(&state), |step| arrivals.get(&step.0));
-            let mut symbols: Vec<_> = steps.filter(|step| step.0 != DEAD).map(|step| step.1).collect();
-            symbols.reverse();
-            return Ok(Some(symbols));
+            return Ok(Some(retrace(&arrivals, state)));
         }
         budget.spend(8 + 4 * choices.len())?;
-        for (class, (weight, symbol)) in (0..).zip(choices).filter_map(|(class, choice)| Some((class, (*choice)?))) {
+        for (class, choice) in (0..).zip(choices) {
+            let Some((weight, symbol)) = *choice else { continue };
             let next = machine.step(state, class);
             if !machine.covers(state, next) {
                 queue.push(Reverse((total.saturating_add(weight), symbol, state, next)));

@@ -20,12 +20,17 @@ use std::collections::BinaryHeap;
 pub fn useful(automaton: &Automaton, input: &[Letter], limit: usize, budget: &Budget) -> Result<Vec<Vec<Edit>>> {
     let table = automaton.table().ok_or(Error::TooLarge)?;
     let mut run = vec![table.start()];
-    input.iter().enumerate().for_each(|(at, letter)| run.push(table.target(run[at], letter.class)));
+    for (at, letter) in input.iter().enumerate() {
+        run.push(table.target(run[at], letter.class));
+    }
     if !table.accepts(run[input.len()]) {
         return Err(Error::BadInput("useful extensions exist only for valid input; ask `complete` first".into()));
     }
-    let (dfa, components) = (table.to_dfa(), components(table));
-    let (mut loops, mut sites, mut entry) = (HashMap::default(), Vec::new(), DEAD);
+    let dfa = table.to_dfa();
+    let components = components(table);
+    let mut loops = HashMap::default();
+    let mut sites = Vec::new();
+    let mut entry = DEAD;
     for (at, &state) in run.iter().enumerate() {
         if components[state as usize] != components[entry as usize] {
             entry = state;
@@ -34,9 +39,11 @@ pub fn useful(automaton: &Automaton, input: &[Letter], limit: usize, budget: &Bu
                 loops.insert(state, minimal_loops(automaton, &dfa, state, limit, budget)?);
             }
         }
-        sites.extend((state == entry && loops.contains_key(&state)).then_some((at, state)));
+        if state == entry && loops.contains_key(&state) {
+            sites.push((at, state));
+        }
     }
-    let sites: Vec<_> = sites.into_iter().map(|(at, state)| (at, &loops[&state][..])).collect();
+    let sites: Vec<_> = sites.into_iter().map(|(at, state)| Site { at, loops: &loops[&state] }).collect();
     combinations(&sites, limit, budget)
 }
 
@@ -74,23 +81,48 @@ fn minimal_loops(
     Ok(complete_in(&mut costs, automaton.alphabet(), &[], limit, budget)?.completions)
 }
 
+/// A gap at which a turn ends, and the loops that may be inserted there, shortest first.
+struct Site<'l> {
+    at: usize,
+    loops: &'l [Vec<Edit>],
+}
+
+/// A site that takes another loop than its first. Both are given by their numbers.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Pick {
+    site: Reverse<usize>,
+    choice: usize,
+}
+
 /// The shortest ways to choose one loop at each site.
-fn combinations(sites: &[(usize, &[Vec<Edit>])], limit: usize, budget: &Budget) -> Result<Vec<Vec<Edit>>> {
+fn combinations(sites: &[Site], limit: usize, budget: &Budget) -> Result<Vec<Vec<Edit>>> {
     let mut extensions = Vec::new();
-    // A combination lists the sites that do not take their first loop, latest first. It is reached only from
-    // the one that has its earliest such site one loop back.
-    let mut queue = BinaryHeap::from([Reverse((0, Vec::<(Reverse<usize>, usize)>::new()))]);
-    while let Some(Reverse((extra, chosen))) = queue.pop().filter(|_| extensions.len() < limit && !sites.is_empty()) {
-        budget.spend(8 * sites.len() * (1 + chosen.len()))?;
-        let choice = |site: usize| chosen.iter().find(|pick| pick.0.0 == site).map_or(0, |pick| pick.1);
-        let each = sites.iter().enumerate().map(|(site, (at, loops))| (*at, &loops[choice(site)]));
-        extensions.push(each.flat_map(|(at, turn)| turn.iter().map(move |edit| Edit { at, ..edit.clone() })).collect());
-        for (site, (_, loops)) in sites.iter().enumerate().take(chosen.last().map_or(sites.len(), |pick| pick.0.0 + 1))
-        {
-            if let [current, next, ..] = &loops[choice(site)..] {
-                let others = chosen.iter().copied().filter(|pick| pick.0.0 != site);
-                let chosen = others.chain([(Reverse(site), choice(site) + 1)]).collect();
-                queue.push(Reverse((extra + next.len() - current.len(), chosen)));
+    if sites.is_empty() {
+        return Ok(extensions);
+    }
+    // A combination lists its picks, latest site first. It is reached only from the one that has its earliest
+    // pick one loop back.
+    let mut queue = BinaryHeap::from([Reverse((0, Vec::<Pick>::new()))]);
+    while extensions.len() < limit
+        && let Some(Reverse((extra, picks))) = queue.pop()
+    {
+        budget.spend(8 * sites.len() * (1 + picks.len()))?;
+        let choice_at = |site| picks.iter().find(|pick| pick.site == Reverse(site)).map_or(0, |pick| pick.choice);
+        let insertions = sites.iter().enumerate().flat_map(|(site, &Site { at, loops })| {
+            loops[choice_at(site)].iter().map(move |edit| Edit { at, ..edit.clone() })
+        });
+        extensions.push(insertions.collect());
+
+        let open_sites = match picks.last() {
+            Some(&Pick { site: Reverse(earliest), .. }) => &sites[..=earliest],
+            None => sites,
+        };
+        for (site, Site { loops, .. }) in open_sites.iter().enumerate() {
+            let choice = choice_at(site);
+            if let [current, next, ..] = &loops[choice..] {
+                let advanced = Pick { site: Reverse(site), choice: choice + 1 };
+                let others = picks.iter().copied().filter(|pick| pick.site != advanced.site);
+                queue.push(Reverse((extra + next.len() - current.len(), others.chain([advanced]).collect())));
             }
         }
     }

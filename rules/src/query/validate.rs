@@ -37,20 +37,35 @@ pub fn validate(
     Ok(failure.map(|(at, classes)| Mismatch { at, expected: automaton.alphabet().union(classes.into_iter()) }))
 }
 
+/// The length of the prefix that can still become valid, and the classes that may follow it.
 type Failure = Option<(usize, Vec<Class>)>;
 
 #[inline]
 fn judge(table: &Table, (read, state): (usize, State), length: usize) -> Failure {
-    let expected = || table.row(state).zip(0..).filter(|step| step.0 != DEAD).map(|step| step.1).collect();
-    (read < length || !table.accepts(state)).then(|| (read, expected()))
+    if read >= length && table.accepts(state) {
+        return None;
+    }
+    let expected = table.row(state).zip(0..).filter(|&(target, _)| target != DEAD).map(|(_, class)| class);
+    Some((read, expected.collect()))
 }
 
-fn run_parts(parts: &Parts, mut input: impl Iterator<Item = Class>, classes: std::ops::Range<Class>) -> Failure {
-    let (mut states, mut read) = (parts.starts(), 0);
-    let is_whole = input.all(|class| parts.advance(&mut states, class).then(|| read += 1).is_some());
+fn run_parts(parts: &Parts, input: impl Iterator<Item = Class>, classes: std::ops::Range<Class>) -> Failure {
+    let mut states = parts.starts();
+    let mut read = 0;
+    let mut is_whole = true;
+    for class in input {
+        if !parts.advance(&mut states, class) {
+            is_whole = false;
+            break;
+        }
+        read += 1;
+    }
+    if is_whole && parts.accept(&states) {
+        return None;
+    }
     let may_follow =
         |class: &Class| parts.owner(*class).is_some_and(|at| parts.tables[at].target(states[at], *class) != DEAD);
-    (!is_whole || !parts.accept(&states)).then(|| (read, classes.filter(may_follow).collect()))
+    Some((read, classes.filter(may_follow).collect()))
 }
 
 fn run_on_demand(
@@ -60,36 +75,47 @@ fn run_on_demand(
 ) -> Result<Failure> {
     let mut machine = automaton.on_demand(budget);
     // Whether a state with `&` or `-` is dead can take a search, so only a failed run is repeated with one.
-    let (_, state, is_whole) = run(&mut machine, input.clone(), budget, |_, state| Ok(state != DEAD))?;
+    let Run { state, is_whole, .. } = run(&mut machine, input.clone(), budget, |_, state| Ok(state != DEAD))?;
     if is_whole && machine.accepts(state) {
         return Ok(None);
     }
-    let (read, state, _) = run(&mut machine, input, budget, Machine::is_live)?;
+    let Run { read, state, .. } = run(&mut machine, input, budget, Machine::is_live)?;
     let mut expected = Vec::new();
     for class in automaton.alphabet().classes() {
         let next = machine.step(state, class);
-        expected.extend(machine.is_live(next)?.then_some(class));
+        if machine.is_live(next)? {
+            expected.push(class);
+        }
     }
     Ok(Some((read, expected)))
 }
 
-/// The symbols read while the state stays live, the state then, and whether that was all of them.
+/// How far a machine got while its state stayed live.
+struct Run {
+    read: usize,
+    state: State,
+    /// It read all of the input.
+    is_whole: bool,
+}
+
 fn run<M: Machine>(
     machine: &mut M,
     input: impl Iterator<Item = Class>,
     budget: &Budget,
     is_live: impl Fn(&mut M, State) -> Result<bool>,
-) -> Result<(usize, State, bool)> {
-    let (mut state, mut read) = (machine.start(), 0);
+) -> Result<Run> {
+    let mut state = machine.start();
+    let mut read = 0;
     for class in input {
         // The cache is bounded, so the limit can apply to each symbol rather than to all.
         budget.allow(limits::query_steps(0));
         let next = machine.step(state, class);
         budget.spend(0)?;
         if !is_live(machine, next)? {
-            return Ok((read, state, false));
+            return Ok(Run { read, state, is_whole: false });
         }
-        (state, read) = (machine.keep_only(next), read + 1);
+        state = machine.keep_only(next);
+        read += 1;
     }
-    Ok((read, state, true))
+    Ok(Run { read, state, is_whole: true })
 }
