@@ -55,7 +55,8 @@ fn extend_parts(
     budget: &Budget,
 ) -> Result<Vec<Vec<Offer>>> {
     let split = Split::new(parts, input);
-    let (mut answers, mut needs) = (Vec::new(), Vec::new());
+    let mut answers = Vec::new();
+    let mut needs = Vec::new();
     for (mut costs, share) in split.costs(parts, Weights::KEEP_MOST, budget)?.into_iter().zip(&split.shares) {
         let start = costs.start();
         let mut pass = Pass::new(&mut costs, alphabet, &share.letters, budget)?;
@@ -63,28 +64,48 @@ fn extend_parts(
         answers.push(pass.offers(only.map(|at| share.gap(at)))?);
     }
     let lacking: usize = needs.iter().map(Vec::len).sum();
-    let gaps = only.map_or(0..=input.len(), |at| at..=at).map(|at| {
+    let mut gaps = Vec::new();
+    for at in only.map_or(0..=input.len(), |at| at..=at) {
         let mut offers = Vec::new();
         for (part, share) in split.shares.iter().enumerate() {
-            for offer in &answers[part][if only.is_some() { 0 } else { share.gap(at) }] {
+            let answered_gap = if only.is_some() { 0 } else { share.gap(at) };
+            for offer in &answers[part][answered_gap] {
                 let missing = offer.missing + lacking - needs[part].len();
-                let mut with = Vec::new();
-                for (other, share) in split.shares.iter().enumerate().filter(|_| only.is_some()) {
-                    let mut positions: Vec<_> =
-                        share.positions.iter().map(|&own| own + usize::from(own >= at)).collect();
-                    positions.splice(share.gap(at)..share.gap(at), (other == part).then_some(at));
-                    let edits = if other == part { &offer.with } else { &needs[other] };
-                    let place = |edit: &Edit| positions.get(edit.at).copied().unwrap_or(input.len() + 1);
-                    with.extend(edits.iter().map(|edit| Edit::insert(place(edit), edit.one_of.clone())));
-                }
-                with.sort_by_key(|edit| edit.at);
+                let with = match only {
+                    Some(_) => insertions_of_all_parts(&split, &needs, part, offer, at, input.len()),
+                    None => Vec::new(),
+                };
                 offers.push(Offer { one_of: offer.one_of.clone(), missing, with });
             }
         }
         budget.spend_freely(4 * parts.tables.len())?;
-        Ok(grouped(offers))
-    });
-    gaps.collect()
+        gaps.push(grouped(offers));
+    }
+    Ok(gaps)
+}
+
+/// What must follow one part's `offer` at gap `at`, and what the other parts need, at positions in the whole input
+/// once the offer is taken. `length` is that of the input before.
+fn insertions_of_all_parts(
+    split: &Split,
+    needs: &[Vec<Edit>],
+    offering: usize,
+    offer: &Offer,
+    at: usize,
+    length: usize,
+) -> Vec<Edit> {
+    let mut insertions = Vec::new();
+    for (part, share) in split.shares.iter().enumerate() {
+        let mut positions: Vec<_> = share.positions.iter().map(|&own| own + usize::from(own >= at)).collect();
+        if part == offering {
+            positions.insert(share.gap(at), at);
+        }
+        let edits = if part == offering { &offer.with } else { &needs[part] };
+        let place = |edit: &Edit| positions.get(edit.at).copied().unwrap_or(length + 1);
+        insertions.extend(edits.iter().map(|edit| Edit::insert(place(edit), edit.one_of.clone())));
+    }
+    insertions.sort_by_key(|edit| edit.at);
+    insertions
 }
 
 fn grouped(mut offers: Vec<Offer>) -> Vec<Offer> {
@@ -106,6 +127,15 @@ struct Thread {
     cost: Cost,
     state: State,
     trail: Option<u32>,
+}
+
+/// The cheapest way found so far to insert one class at a gap.
+#[derive(Clone, Copy)]
+struct Best {
+    /// The cost of the whole input.
+    total: Cost,
+    /// Just after the insertion.
+    thread: Thread,
 }
 
 /// An insertion, and the one before it.
@@ -138,14 +168,24 @@ impl<'q> Pass<'q> {
         budget: &'q Budget,
     ) -> Result<Self> {
         let cheapest = lattice.cost(0, lattice.start())?;
-        let (ceiling, queue, seen) =
-            ((cheapest | (HEAVY - 1)).min(IMPOSSIBLE - 1), BinaryHeap::new(), HashSet::default());
-        Ok(Self { lattice, alphabet, input, budget, cheapest, ceiling, trails: None, queue, seen })
+        let ceiling = (cheapest | (HEAVY - 1)).min(IMPOSSIBLE - 1);
+        Ok(Self {
+            lattice,
+            alphabet,
+            input,
+            budget,
+            cheapest,
+            ceiling,
+            trails: None,
+            queue: BinaryHeap::new(),
+            seen: HashSet::default(),
+        })
     }
 
     fn offers(&mut self, only: Option<usize>) -> Result<Vec<Vec<Offer>>> {
         self.trails = only.map(|_| Vec::new());
-        let (mut threads, mut gaps) = (vec![Thread { cost: 0, state: self.lattice.start(), trail: None }], Vec::new());
+        let mut threads = vec![Thread { cost: 0, state: self.lattice.start(), trail: None }];
+        let mut gaps = Vec::new();
         let last = only.unwrap_or(self.input.len());
         for at in 0..=last {
             if only.is_none() || at == last {
@@ -174,30 +214,43 @@ impl<'q> Pass<'q> {
         let mut visited: Vec<State> = Vec::new();
         while let Some(Reverse(thread)) = self.queue.pop() {
             self.budget.spend(4)?;
-            if !self.seen.insert(thread.state)
-                || visited.iter().rev().take(RIVALS).any(|&rival| self.lattice.covers(rival, thread.state))
-                || self.total(at, thread.state, thread.cost)?.is_none()
-            {
+            if !self.seen.insert(thread.state) {
+                continue;
+            }
+            let is_outdone = visited.iter().rev().take(RIVALS).any(|&rival| self.lattice.covers(rival, thread.state));
+            if is_outdone || self.total(at, thread.state, thread.cost)?.is_none() {
                 continue;
             }
             if visit(self, thread)? {
                 break;
             }
             visited.push(thread.state);
-            self.budget.charge(self.alphabet.classes().len() / 2);
-            let mut previous = DEAD;
-            for class in self.alphabet.classes().filter(|&class| Some(class) != avoided) {
-                let to = self.lattice.step(thread.state, class);
-                if to != DEAD && to != std::mem::replace(&mut previous, to) && !self.lattice.covers(thread.state, to) {
-                    let trail = self.trails.as_mut().map(|trails| {
-                        trails.push(Trail { at, from: thread.state, to, previous: thread.trail });
-                        trails.len() as u32 - 1
-                    });
-                    self.queue.push(Reverse(Thread { cost: thread.cost + 1, state: to, trail }));
-                }
-            }
+            self.queue_insertions(at, thread, avoided);
         }
         Ok(())
+    }
+
+    /// Queues the threads that one more insertion leads to.
+    #[inline]
+    fn queue_insertions(&mut self, at: usize, thread: Thread, avoided: Option<Class>) {
+        self.budget.charge(self.alphabet.classes().len() / 2);
+        let mut previous = DEAD;
+        for class in self.alphabet.classes().filter(|&class| Some(class) != avoided) {
+            let to = self.lattice.step(thread.state, class);
+            if to == DEAD || to == previous {
+                continue;
+            }
+            previous = to;
+            if self.lattice.covers(thread.state, to) {
+                continue;
+            }
+            let mut trail = None;
+            if let Some(trails) = &mut self.trails {
+                trail = Some(trails.len() as u32);
+                trails.push(Trail { at, from: thread.state, to, previous: thread.trail });
+            }
+            self.queue.push(Reverse(Thread { cost: thread.cost + 1, state: to, trail }));
+        }
     }
 
     /// The cost of the whole input through this point, unless it would drop more symbols than need be.
@@ -223,29 +276,34 @@ impl<'q> Pass<'q> {
 
     fn offers_at(&mut self, at: usize, threads: &[Thread]) -> Result<Vec<Offer>> {
         let classes: Vec<_> = self.alphabet.classes().filter(|&class| self.lattice.uses(class)).collect();
-        let mut best: Vec<Option<(Cost, Thread)>> = vec![None; classes.len()];
+        let mut best: Vec<Option<Best>> = vec![None; classes.len()];
         self.spread(at, threads, None, |pass, thread| {
             pass.budget.charge(classes.len());
+            let cheapest = pass.cheapest;
+            // One insertion can make up for one that was missing, and no more.
+            let is_unbeatable = |best: Best| best.total < cheapest || best.total <= thread.cost;
             let mut is_settled = true;
             for (&class, best) in classes.iter().zip(&mut best) {
-                // One insertion can make up for one that was missing, and no more.
-                let is_unbeatable = |best: &Option<(Cost, Thread)>, cheapest| {
-                    best.is_some_and(|best| best.0 < cheapest || best.0 <= thread.cost)
-                };
-                if !is_unbeatable(best, pass.cheapest) {
-                    let state = pass.lattice.step(thread.state, class);
-                    let total =
-                        pass.total(at, state, thread.cost)?.filter(|&total| best.is_none_or(|best| total < best.0));
-                    *best = total.map(|total| (total, Thread { state, ..thread })).or(*best);
-                    is_settled &= is_unbeatable(best, pass.cheapest);
+                if best.is_some_and(is_unbeatable) {
+                    continue;
                 }
+                let state = pass.lattice.step(thread.state, class);
+                if let Some(total) = pass.total(at, state, thread.cost)?
+                    && best.is_none_or(|best| total < best.total)
+                {
+                    *best = Some(Best { total, thread: Thread { state, ..thread } });
+                }
+                is_settled &= best.is_some_and(is_unbeatable);
             }
             Ok(is_settled)
         })?;
 
-        let (mut offers, mut endings) = (Vec::new(), HashMap::<State, Vec<Edit>>::default());
-        for (class, (total, thread)) in classes.into_iter().zip(best).filter_map(|(class, best)| Some((class, best?))) {
-            let (missing, mut with) = ((total % HEAVY) as usize, Vec::new());
+        let mut offers = Vec::new();
+        let mut endings = HashMap::<State, Vec<Edit>>::default();
+        for (class, best) in classes.into_iter().zip(best) {
+            let Some(Best { total, thread }) = best else { continue };
+            let missing = (total % HEAVY) as usize;
+            let mut with = Vec::new();
             if self.trails.is_some() && missing > 0 {
                 if let Entry::Vacant(ending) = endings.entry(thread.state) {
                     ending.insert(self.finish(at, thread.state)?);
@@ -259,10 +317,8 @@ impl<'q> Pass<'q> {
     }
 
     fn insertion(&mut self, at: usize, from: State, to: State) -> Edit {
-        Edit::insert(
-            at,
-            self.alphabet.union(self.alphabet.classes().filter(|&class| self.lattice.step(from, class) == to)),
-        )
+        let alike = self.alphabet.classes().filter(|&class| self.lattice.step(from, class) == to);
+        Edit::insert(at, self.alphabet.union(alike))
     }
 
     fn retrace(&mut self, mut trail: Option<u32>) -> Vec<Edit> {
@@ -279,20 +335,24 @@ impl<'q> Pass<'q> {
 
     /// The insertions on one cheapest way to finish, each as late as it can be.
     fn finish(&mut self, mut at: usize, mut state: State) -> Result<Vec<Edit>> {
-        let (mut edits, mut cost) = (Vec::new(), self.lattice.cost(at, state)?);
+        let mut edits = Vec::new();
+        let mut cost = self.lattice.cost(at, state)?;
         while cost % HEAVY > 0 {
             self.budget.spend(2)?;
             let kept = self.input.get(at).map_or(DEAD, |letter| self.lattice.step(state, letter.class));
             if self.costs_exactly(at + 1, kept, cost)? {
-                (at, state) = (at + 1, kept);
+                at += 1;
+                state = kept;
             } else if cost >= HEAVY && self.costs_exactly(at + 1, state, cost - HEAVY)? {
-                (at, cost) = (at + 1, cost - HEAVY);
+                at += 1;
+                cost -= HEAVY;
             } else {
                 for class in self.alphabet.classes() {
                     let next = self.lattice.step(state, class);
                     if self.costs_exactly(at, next, cost - 1)? {
                         edits.push(self.insertion(at, state, next));
-                        (state, cost) = (next, cost - 1);
+                        state = next;
+                        cost -= 1;
                         break;
                     }
                 }

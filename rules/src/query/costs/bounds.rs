@@ -12,6 +12,9 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::query::Letter;
 
+/// Keeps an absurd count from overflowing into the heavy half of a cost.
+const MOST_GAINED: Cost = HEAVY >> 5;
+
 pub struct Bounded<'q> {
     machine: OnDemand<'q>,
     weights: Weights,
@@ -27,7 +30,9 @@ impl<'q> Bounded<'q> {
         budget.spend(input.len())?;
         let classes = automaton.alphabet().classes().len();
         let mut positions = vec![Vec::new(); classes];
-        input.iter().zip(0..).for_each(|(letter, at)| positions[letter.class as usize].push(at));
+        for (letter, at) in input.iter().zip(0..) {
+            positions[letter.class as usize].push(at);
+        }
         let counts = vec![Occurrences::default(); classes];
         Ok(Self { machine: automaton.on_demand(budget), weights, length: input.len(), positions, counts, budget })
     }
@@ -42,20 +47,21 @@ impl Estimate for Bounded<'_> {
         self.counts.fill(Occurrences::default());
         self.machine.count_classes(state, 1, 1, &mut self.counts);
         self.budget.charge(self.counts.len());
-        let (mut lacking, mut surplus) = (0, 0);
+        let mut lacking = 0;
+        let mut surplus = 0;
         for (count, positions) in self.counts.iter().zip(&self.positions) {
             let left = (positions.len() - positions.partition_point(|&position| (position as usize) < at)) as Cost;
             lacking += Cost::from(count.least).saturating_sub(left);
             surplus += left.saturating_sub(count.most.into());
         }
-        let ((shortest, longest), left) = (self.machine.lengths(state), (self.length - at) as Cost);
+        let (shortest, longest) = self.machine.lengths(state);
+        let left = (self.length - at) as Cost;
         let lost = surplus.max(left.saturating_sub(longest.into()));
-        // The cap keeps an absurd count from overflowing into the heavy half of a cost.
-        let gained = lacking.max(Cost::from(shortest).saturating_sub(left - lost)).min(HEAVY >> 5);
+        let gained = lacking.max(Cost::from(shortest).saturating_sub(left - lost)).min(MOST_GAINED);
         let Weights { insert, delete, replace } = self.weights;
         let replaced = if replace < IMPOSSIBLE { gained.min(lost) } else { 0 };
-        let cost = (replaced * replace + (gained - replaced) * insert)
-            .saturating_add((lost - replaced).saturating_mul(delete));
-        cost.min(IMPOSSIBLE)
+        let cost_of_gains = replaced * replace + (gained - replaced) * insert;
+        let cost_of_deletions = (lost - replaced).saturating_mul(delete);
+        cost_of_gains.saturating_add(cost_of_deletions).min(IMPOSSIBLE)
     }
 }

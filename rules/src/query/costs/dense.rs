@@ -8,6 +8,9 @@ use crate::error::Result;
 use crate::limits;
 use crate::query::Letter;
 
+/// The most transitions that filling in the costs may follow.
+const MOST_TRANSITIONS: usize = 50 * limits::COST_CELLS;
+
 pub struct Dense<'q> {
     table: &'q Table,
     /// One row of states for each gap.
@@ -17,7 +20,7 @@ pub struct Dense<'q> {
 impl<'q> Dense<'q> {
     pub fn fits(table: &Table, length: usize) -> bool {
         let rows = length + 1;
-        rows * table.len() <= limits::COST_CELLS && rows * table.shape().successors.total() <= 50 * limits::COST_CELLS
+        rows * table.len() <= limits::COST_CELLS && rows * table.shape().successors.total() <= MOST_TRANSITIONS
     }
 
     pub fn new(table: &'q Table, input: &[Letter], weights: Weights, budget: &Budget) -> Result<Self> {
@@ -34,7 +37,9 @@ impl<'q> Dense<'q> {
         for (at, letter) in input.iter().enumerate().rev() {
             let (row, next) = costs[at * states..].split_at_mut(states);
             for (state, cost) in row.iter_mut().enumerate().skip(1) {
-                *cost = next[table.target(state as State, letter.class) as usize].min(next[state] + weights.delete);
+                let kept = next[table.target(state as State, letter.class) as usize];
+                let deleted = next[state] + weights.delete;
+                *cost = kept.min(deleted);
             }
             if weights.replace < IMPOSSIBLE {
                 for (state, cost) in row.iter_mut().enumerate() {

@@ -40,7 +40,8 @@ struct Visit {
     rival: u32,
 }
 
-/// Lowest total first; among equals the one furthest along, so that a right guess is followed to its end.
+/// A visit's total, position, cost so far, stage and number. The lowest total comes first, and among equals the one
+/// furthest along, so that a right guess is followed to its end.
 type Entry = (Reverse<Cost>, u32, Cost, Stage, u32);
 
 /// A visit's edits are tried only once keeping the input has failed at their price.
@@ -65,15 +66,25 @@ pub struct Guided<'q, M> {
 
 impl<'q, M: Estimate> Guided<'q, M> {
     pub fn new(machine: M, classes: Range<Class>, input: &'q [Letter], weights: Weights, budget: &'q Budget) -> Self {
-        let (known, latest) = (HashMap::default(), vec![NONE; input.len() + 1]);
-        Self { machine, classes, input, weights, budget, known, visits: Vec::new(), latest, queue: BinaryHeap::new() }
+        Self {
+            machine,
+            classes,
+            input,
+            weights,
+            budget,
+            known: HashMap::default(),
+            visits: Vec::new(),
+            latest: vec![NONE; input.len() + 1],
+            queue: BinaryHeap::new(),
+        }
     }
 
     fn know(&mut self, at: u32, state: State) -> &mut Known {
         self.known.entry((at, state)).or_insert_with(|| {
             self.budget.charge(16);
             let is_exact = at as usize == self.input.len() && self.machine.accepts(state);
-            Known { bound: if is_exact { 0 } else { self.machine.estimate(at as usize, state) }, is_exact, visit: NONE }
+            let bound = if is_exact { 0 } else { self.machine.estimate(at as usize, state) };
+            Known { bound, is_exact, visit: NONE }
         })
     }
 
@@ -82,33 +93,45 @@ impl<'q, M: Estimate> Guided<'q, M> {
             return;
         }
         let known = *self.know(at, state);
-        if known.bound < IMPOSSIBLE && self.visits.get(known.visit as usize).is_none_or(|visit| spent < visit.spent) {
-            let number = self.visits.len() as u32;
-            self.know(at, state).visit = number;
-            self.visits.push(Visit { at, state, spent, parent, rival: NONE });
-            // A pair whose cost is known ends the search, so it counts as furthest along.
-            self.queue.push((
-                Reverse(spent + known.bound),
-                if known.is_exact { NONE } else { at },
-                spent,
-                Stage::Keep,
-                number,
-            ));
-            self.budget.charge(8);
+        if known.bound >= IMPOSSIBLE {
+            return;
         }
+        let is_cheapest = self.visits.get(known.visit as usize).is_none_or(|visit| spent < visit.spent);
+        if !is_cheapest {
+            return;
+        }
+        let number = self.visits.len() as u32;
+        self.know(at, state).visit = number;
+        self.visits.push(Visit { at, state, spent, parent, rival: NONE });
+        // A pair whose cost is known ends the search, so it counts as furthest along.
+        let progress = if known.is_exact { NONE } else { at };
+        self.queue.push((Reverse(spent + known.bound), progress, spent, Stage::Keep, number));
+        self.budget.charge(8);
     }
 
     /// Whether a visit here that cost no more can do all that this one can. It is what keeps a search from
     /// inserting turn after turn of `a{0,999999999}`.
     fn is_outdone(&self, visit: &Visit) -> bool {
-        let rivals = std::iter::successors(self.visits.get(self.latest[visit.at as usize] as usize), |rival| {
-            self.visits.get(rival.rival as usize)
-        });
+        let latest = self.visits.get(self.latest[visit.at as usize] as usize);
+        let rivals = std::iter::successors(latest, |rival| self.visits.get(rival.rival as usize));
         let parent = self.visits.get(visit.parent as usize).filter(|parent| parent.at == visit.at);
         parent.into_iter().chain(rivals.take(RIVALS)).any(|rival| {
             self.budget.charge(1);
             rival.spent <= visit.spent && self.machine.covers(rival.state, visit.state)
         })
+    }
+
+    /// Keeps the next symbol, and queues the visit's edits for later.
+    fn try_keeping(&mut self, number: u32, total: Cost) {
+        let Visit { at, state, spent, .. } = self.visits[number as usize];
+        self.visits[number as usize].rival = self.latest[at as usize];
+        self.latest[at as usize] = number;
+        if let Some(letter) = self.input.get(at as usize) {
+            let next = self.machine.step(state, letter.class);
+            self.reach(at + 1, next, spent, number);
+        }
+        let price = total.max(spent + self.weights.insert);
+        self.queue.push((Reverse(price), at, spent, Stage::Edit, number));
     }
 
     fn try_edits(&mut self, number: u32) {
@@ -135,20 +158,17 @@ impl<'q, M: Estimate> Guided<'q, M> {
             let known = self.known[&(visit.at, visit.state)];
             if total > cap {
                 return Ok((total, NONE));
-            } else if known.visit != number {
+            }
+            if known.visit != number {
                 continue;
-            } else if known.is_exact {
+            }
+            if known.is_exact {
                 return Ok((total, number));
-            } else if stage == Stage::Edit {
-                self.try_edits(number);
-            } else if !self.is_outdone(&visit) {
-                self.visits[number as usize].rival = std::mem::replace(&mut self.latest[visit.at as usize], number);
-                if let Some(letter) = self.input.get(visit.at as usize) {
-                    let next = self.machine.step(visit.state, letter.class);
-                    self.reach(visit.at + 1, next, visit.spent, number);
-                }
-                let price = total.max(visit.spent + self.weights.insert);
-                self.queue.push((Reverse(price), visit.at, visit.spent, Stage::Edit, number));
+            }
+            match stage {
+                Stage::Edit => self.try_edits(number),
+                Stage::Keep if self.is_outdone(&visit) => {}
+                Stage::Keep => self.try_keeping(number, total),
             }
         }
         Ok((IMPOSSIBLE, NONE))
@@ -163,8 +183,8 @@ impl<'q, M: Estimate> Guided<'q, M> {
             self.latest[visit.at as usize] = NONE;
             let known = self.know(visit.at, visit.state);
             known.visit = NONE;
-            known.bound =
-                known.bound.max(if total < IMPOSSIBLE { total.saturating_sub(visit.spent) } else { IMPOSSIBLE });
+            let learned = if total < IMPOSSIBLE { total.saturating_sub(visit.spent) } else { IMPOSSIBLE };
+            known.bound = known.bound.max(learned);
         }
         self.queue.clear();
     }

@@ -51,12 +51,8 @@ impl Split {
     }
 
     pub fn costs<'q>(&self, parts: &'q Parts, weights: Weights, budget: &Budget) -> Result<Vec<Dense<'q>>> {
-        parts
-            .tables
-            .iter()
-            .zip(&self.shares)
-            .map(|(table, share)| Dense::new(table, &share.letters, weights, budget))
-            .collect()
+        let each = parts.tables.iter().zip(&self.shares);
+        each.map(|(table, share)| Dense::new(table, &share.letters, weights, budget)).collect()
     }
 }
 
