@@ -60,6 +60,17 @@ pub struct Graph<Label> {
     pub transitions: Vec<(u32, Option<Label>, u32)>,
 }
 
+/// How tightly an operator binds, loosest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Binding {
+    Both,
+    Except,
+    Choice,
+    Interleave,
+    Sequence,
+    Repeat,
+}
+
 impl Expr {
     /// Matches the empty sequence alone.
     pub fn empty() -> Self {
@@ -99,11 +110,21 @@ impl Expr {
             Self::Any | Self::Name(_) | Self::Characters(_) => {}
             Self::Regex(regex) => regex.1.visit(visitor),
             Self::Sequence(all) | Self::Choice(all) | Self::Interleave(all) | Self::Both(all) => {
-                all.iter().for_each(|operand| operand.visit(visitor))
+                for operand in all.iter() {
+                    operand.visit(visitor);
+                }
             }
-            Self::Except(pair) => pair.iter().for_each(|operand| operand.visit(visitor)),
+            Self::Except(pair) => {
+                for operand in pair.iter() {
+                    operand.visit(visitor);
+                }
+            }
             Self::Repeat(body, _) => body.visit(visitor),
-            Self::Graph(graph) => graph.transitions.iter().flat_map(|t| &t.1).for_each(|label| label.visit(visitor)),
+            Self::Graph(graph) => {
+                for label in graph.transitions.iter().flat_map(|(_, label, _)| label) {
+                    label.visit(visitor);
+                }
+            }
         }
     }
 
@@ -140,9 +161,9 @@ impl Expr {
         }
     }
 
-    /// Writes the expression in rule syntax, bracketed if it binds looser than `context`.
-    fn write(&self, f: &mut fmt::Formatter, context: u8) -> fmt::Result {
-        let (operands, separator, binding): (&[Expr], _, u8) = match self {
+    /// Writes the expression in rule syntax, bracketed unless it binds tighter than its `context`.
+    fn write(&self, f: &mut fmt::Formatter, context: Option<Binding>) -> fmt::Result {
+        let (operands, separator, binding): (&[Expr], _, _) = match self {
             Self::Any => return f.write_str("."),
             Self::Name(name) if &**name == TEXT || is_name(name) => return f.write_str(name),
             Self::Name(name) => return write!(f, "{name:?}"),
@@ -150,21 +171,32 @@ impl Expr {
             Self::Regex(regex) => return write!(f, "/{}/", regex.0),
             Self::Graph(graph) => return write!(f, "(an automaton of {} states)", graph.states),
             Self::Choice(all) if all.is_empty() => return f.write_str("(. - .)"),
-            Self::Repeat(body, count) => return body.write(f, 5).and_then(|()| write!(f, "{count}")),
-            Self::Both(all) => (all, " & ", 0),
-            Self::Except(pair) => (&pair[..], " - ", 1),
-            Self::Choice(all) => (all, " | ", 2),
-            Self::Interleave(all) => (all, " % ", 3),
-            Self::Sequence(all) => (all, ", ", 4),
+            Self::Repeat(body, count) => {
+                body.write(f, Some(Binding::Repeat))?;
+                return write!(f, "{count}");
+            }
+            Self::Both(all) => (all, " & ", Binding::Both),
+            Self::Except(pair) => (&pair[..], " - ", Binding::Except),
+            Self::Choice(all) => (all, " | ", Binding::Choice),
+            Self::Interleave(all) => (all, " % ", Binding::Interleave),
+            Self::Sequence(all) => (all, ", ", Binding::Sequence),
         };
-        let (open, close) = if binding < context || operands.is_empty() { ("(", ")") } else { ("", "") };
-        f.write_str(open)?;
-        for (index, operand) in operands.iter().enumerate() {
-            f.write_str(if index == 0 { "" } else { separator })?;
-            // Brackets that precedence makes needless still help where `,` meets `|`.
-            operand.write(f, if matches!(self, Self::Choice(_)) { 5 } else { binding + 1 })?;
+        let is_bracketed = Some(binding) <= context || operands.is_empty();
+        // Brackets that precedence makes needless still help where `,` meets `|`.
+        let inner = if binding == Binding::Choice { Binding::Repeat } else { binding };
+        if is_bracketed {
+            f.write_str("(")?;
         }
-        f.write_str(close)
+        for (index, operand) in operands.iter().enumerate() {
+            if index > 0 {
+                f.write_str(separator)?;
+            }
+            operand.write(f, Some(inner))?;
+        }
+        if is_bracketed {
+            f.write_str(")")?;
+        }
+        Ok(())
     }
 }
 
@@ -184,7 +216,7 @@ impl<Label> Graph<Label> {
 
 impl fmt::Display for Expr {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.write(f, 0)
+        self.write(f, None)
     }
 }
 

@@ -33,28 +33,42 @@ pub fn decode(bytes: Vec<u8>) -> Result<(String, Encoding), Undecodable> {
 /// Decodes plain text in a named encoding, or with no name as [`decode`] does.
 pub fn decode_as(bytes: Vec<u8>, label: Option<&str>) -> Result<String, Undecodable> {
     let mut encoding = sniff(&bytes)?;
-    if let Some(label) = label.filter(|_| !encoding.has_mark) {
+    if !encoding.has_mark
+        && let Some(label) = label
+    {
         let codec = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
         encoding.codec =
             codec.ok_or_else(|| unsupported(&format!("is said to be in the unknown encoding {label:?}")))?;
     }
-    Ok(encoding.decode(bytes, "save it as UTF-8, or name its real encoding")?.0)
+    let (text, _) = encoding.decode(bytes, "save it as UTF-8, or name its real encoding")?;
+    Ok(text)
 }
 
 /// Decodes XML or a DTD, by its byte-order mark or else its declaration.
 pub fn decode_xml(bytes: Vec<u8>) -> Result<(String, Encoding), Undecodable> {
     let mut encoding = sniff(&bytes)?;
-    if let (true, false, Some(label)) = (encoding.codec == UTF_8, encoding.has_mark, declared(&bytes)) {
+    if encoding.is_plain_utf_8()
+        && let Some(label) = declared(&bytes)
+    {
         let codec = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
         let codec = codec.ok_or_else(|| unsupported(&format!("declares the unknown encoding {label:?}")))?;
         // A declaration that could be read as ASCII is not in UTF-16, whatever it says.
         encoding.codec = codec.output_encoding();
         encoding.is_as_named = label.eq_ignore_ascii_case(codec.name());
-        let is_ascii = ["ascii", "us-ascii", "ansi_x3.4-1968"].iter().any(|name| label.eq_ignore_ascii_case(name));
-        encoding.last_byte =
-            (codec == WINDOWS_1252 && !label.contains("1252")).then_some(if is_ascii { 0x7F } else { 0xFF });
+        if codec == WINDOWS_1252 {
+            encoding.last_byte = last_byte_of(label);
+        }
     }
     encoding.decode(bytes, "save it as UTF-8, or name its real encoding in the XML declaration")
+}
+
+/// The last byte of ASCII or Latin-1, if a label that the codecs take for Windows-1252 means one of those.
+fn last_byte_of(label: &str) -> Option<u8> {
+    if label.contains("1252") {
+        return None;
+    }
+    let is_ascii = ["ascii", "us-ascii", "ansi_x3.4-1968"].iter().any(|name| label.eq_ignore_ascii_case(name));
+    Some(if is_ascii { 0x7F } else { 0xFF })
 }
 
 /// As [`decode_xml`], for the document that is being judged: XML forbids a declaration that the bytes contradict.
@@ -66,13 +80,15 @@ pub fn decode_document(bytes: Vec<u8>) -> Result<(String, Encoding), Undecodable
         let named = encoding_rs::Encoding::for_label(label.as_bytes());
         named.is_some_and(|named| named != encoding.codec && !(is_wide(named) && is_wide(encoding.codec)))
     };
-    match declared(text.as_bytes()).filter(contradicts).filter(|_| !encoding.has_mark) {
-        Some(label) => Err(Undecodable {
+    if !encoding.has_mark
+        && let Some(label) = declared(text.as_bytes()).filter(contradicts)
+    {
+        return Err(Undecodable {
             message: format!("the file is {}, but declares {label:?}; correct the declaration", encoding.name()),
             readable: text[..text.find(label).unwrap_or(0)].into(),
-        }),
-        None => Ok((text, encoding)),
+        });
     }
+    Ok((text, encoding))
 }
 
 /// Whether the end of `before` lies in a tag and outside its values, where no reference can stand.
@@ -83,7 +99,8 @@ fn is_in_name(before: &str) -> bool {
         match quote {
             None if c == '>' => return false,
             None if matches!(c, '"' | '\'') => quote = Some(c),
-            _ => quote = quote.filter(|&open| open != c),
+            Some(open) if open == c => quote = None,
+            _ => {}
         }
     }
     quote.is_none()
@@ -109,34 +126,39 @@ fn sniff(bytes: &[u8]) -> Result<Encoding, Undecodable> {
 }
 
 fn declared(bytes: &[u8]) -> Option<&str> {
-    let declaration = bytes
-        .trim_ascii_start()
-        .strip_prefix(b"<?xml")
-        .filter(|rest| rest.first().is_some_and(u8::is_ascii_whitespace))?;
-    let declaration = std::str::from_utf8(&declaration[..memchr::memchr(b'>', declaration)?]).ok()?;
-    let value = declaration.split_once("encoding")?.1.trim_start_matches(is_space).strip_prefix('=')?;
+    let rest = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
+    if !rest.first()?.is_ascii_whitespace() {
+        return None;
+    }
+    let declaration = std::str::from_utf8(&rest[..memchr::memchr(b'>', rest)?]).ok()?;
+    let (_, after_name) = declaration.split_once("encoding")?;
+    let value = after_name.trim_start_matches(is_space).strip_prefix('=')?;
     value.trim_start_matches(is_space).strip_prefix(['"', '\''])?.split(['"', '\'']).next()
 }
 
 impl Encoding {
-    fn decode(self, bytes: Vec<u8>, advice: &str) -> Result<(String, Encoding), Undecodable> {
+    fn is_plain_utf_8(self) -> bool {
+        self.codec == UTF_8 && !self.has_mark
+    }
+
+    fn decode(self, mut bytes: Vec<u8>, advice: &str) -> Result<(String, Encoding), Undecodable> {
         let fault = |readable| Undecodable { message: format!("the file is not {}; {advice}", self.name()), readable };
         if let Some(last) = self.last_byte {
             let text = bytes.iter().take_while(|&&byte| byte <= last).map(|&byte| char::from(byte)).collect();
             return if bytes.iter().all(|&byte| byte <= last) { Ok((text, self)) } else { Err(fault(text)) };
         }
         // Plain UTF-8 needs no copy.
-        let bytes = match self.codec == UTF_8 && !self.has_mark {
-            true => match String::from_utf8(bytes) {
+        if self.is_plain_utf_8() {
+            match String::from_utf8(bytes) {
                 Ok(text) => return Ok((text, self)),
-                Err(error) => error.into_bytes(),
-            },
-            false => bytes,
-        };
+                Err(error) => bytes = error.into_bytes(),
+            }
+        }
         let mut decoder = self.codec.new_decoder_with_bom_removal();
-        let mut text =
-            String::with_capacity(decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(0));
-        match decoder.decode_to_string_without_replacement(&bytes, &mut text, true).0 {
+        let capacity = decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(0);
+        let mut text = String::with_capacity(capacity);
+        let (outcome, _) = decoder.decode_to_string_without_replacement(&bytes, &mut text, true);
+        match outcome {
             DecoderResult::InputEmpty => Ok((text, self)),
             _ => Err(fault(text)),
         }

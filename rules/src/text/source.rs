@@ -65,8 +65,10 @@ impl Source {
     fn characters_before(&self, at: usize) -> usize {
         let blocks = self.characters_before.get_or_init(|| {
             let mut totals = vec![0];
-            (0..self.text.len() / BLOCK)
-                .for_each(|block| totals.push(totals[block] + self.characters(block * BLOCK..(block + 1) * BLOCK)));
+            for block in 0..self.text.len() / BLOCK {
+                let start = block * BLOCK;
+                totals.push(totals[block] + self.characters(start..start + BLOCK));
+            }
             totals
         });
         blocks[at / BLOCK] + self.characters(at / BLOCK * BLOCK..at)
@@ -98,11 +100,13 @@ impl Source {
         let window = text.floor_char_boundary(start.saturating_sub(CONTEXT))..text.floor_char_boundary(start + CONTEXT);
         let line_start = text[window.start..start].rfind(['\n', '\r']).map(|at| window.start + at + 1);
         let line_end = text[start..window.end].find(['\n', '\r']).map(|at| start + at);
-        let (from, to) = (line_start.unwrap_or(window.start), line_end.unwrap_or(window.end));
+        let from = line_start.unwrap_or(window.start);
+        let to = line_end.unwrap_or(window.end);
         let prefix = if line_start.is_none() && from > 0 { "…" } else { "" };
         let suffix = if line_end.is_none() && to < text.len() { "…" } else { "" };
         let end = text.floor_char_boundary(span.end).clamp(start, to);
-        (format!("{prefix}{}{suffix}", &text[from..to]), prefix.len() + start - from..prefix.len() + end - from)
+        let in_excerpt = |offset: usize| prefix.len() + offset - from;
+        (format!("{prefix}{}{suffix}", &text[from..to]), in_excerpt(start)..in_excerpt(end))
     }
 }
 
