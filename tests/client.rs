@@ -59,7 +59,8 @@ fn a_client_and_its_documents_outlive_the_daemon() {
 #[test]
 fn a_document_is_freed_when_it_is_closed_or_its_client_goes() {
     let project = Project::new(&[]);
-    let (mut client, mut observer) = (project.client(), project.client());
+    let mut client = project.client();
+    let mut observer = project.client();
     let [first, _] = ["a.xml", "b.xml"].map(|name| client.open(Document::with_text(name, "<é/>")).unwrap());
     assert_eq!(client.edit(first, TextEdit::new(2..2, "x")).unwrap_err().refusal(), Some(RefusalKind::BadRequest));
     assert_eq!(client.suggest(first, 99).unwrap_err().refusal(), Some(RefusalKind::BadRequest));

@@ -29,8 +29,8 @@ fn the_readme_shows_what_its_first_command_prints() {
 
 #[test]
 fn files_folders_and_standard_input_are_checked_in_each_style() {
-    let (good, bad) =
-        ("<!DOCTYPE r SYSTEM '../r.dtd'><r><a/><b/></r>", "<!DOCTYPE r SYSTEM '../r.dtd'>\n<r>\n<b/><a/></r>");
+    let good = "<!DOCTYPE r SYSTEM '../r.dtd'><r><a/><b/></r>";
+    let bad = "<!DOCTYPE r SYSTEM '../r.dtd'>\n<r>\n<b/><a/></r>";
     let project = Project::new(&[
         DTD,
         ("docs/1.xml", bad),
@@ -164,10 +164,8 @@ fn a_write_that_is_cut_short_or_refused_leaves_the_original_whole() {
     let project = Project::new(&[DTD, ("doc.xml", &original)]);
     // With the signal ignored the write fails; with it, the process is ended in the middle.
     for prelude in ["trap '' XFSZ", "true"] {
-        let (mut capped, script) = (
-            std::process::Command::new("sh"),
-            format!(r#"{prelude}; ulimit -c 0; ulimit -f 8; exec "$0" fix --write --no-daemon doc.xml"#),
-        );
+        let mut capped = std::process::Command::new("sh");
+        let script = format!(r#"{prelude}; ulimit -c 0; ulimit -f 8; exec "$0" fix --write --no-daemon doc.xml"#);
         assert_ne!(
             finish(capped.current_dir(&project.root).args(["-c", &script, crate::support::PROGRAM]), "").status,
             0

@@ -73,7 +73,8 @@ fn clients_that_stall_or_never_read_cost_little_memory() {
         stream.write_all(&[&(wire::MAX_PAYLOAD as u32).to_le_bytes()[..], &[1, 0, 0, 0, 4]].concat()).unwrap();
         stalled.push(stream);
     }
-    let (mut deaf, requests) = (connect(&project), frame(1, &Request::List).repeat(1_000));
+    let mut deaf = connect(&project);
+    let requests = frame(1, &Request::List).repeat(1_000);
     deaf.set_send_timeout(Some(std::time::Duration::from_millis(200))).unwrap();
     eventually("the daemon stops reading from a client that does not", || deaf.write_all(&requests).is_err());
     assert!(is_valid(&mut client, "t/r", ["a"]));
@@ -129,8 +130,10 @@ fn a_request_can_be_cancelled_from_another_thread() {
 #[cfg(target_os = "linux")]
 fn a_request_is_repeated_after_its_daemon_is_killed() {
     let project = Project::with_rules(RULES);
-    let (mut client, mut killer) = (project.client(), project.client());
-    let (pid, canceller) = (killer.status().unwrap().pid, client.canceller());
+    let mut client = project.client();
+    let mut killer = project.client();
+    let pid = killer.status().unwrap().pid;
+    let canceller = client.canceller();
     std::thread::scope(|scope| {
         let asking = scope.spawn(|| client.batch(heavy()).unwrap_err());
         eventually("the work has begun", || is_busy(pid));

@@ -22,7 +22,8 @@ fn run(project: &Project, mirror: &Mirror, arguments: &[&str]) -> Output {
 
 #[test]
 fn one_fetch_makes_a_project_work_offline_wherever_it_is_moved() {
-    let (project, mirror) = (repository(&[DOCUMENT, ("docs/b.xml", DOCUMENT.1)]), Mirror::start(&[DTD, MODULE]));
+    let project = repository(&[DOCUMENT, ("docs/b.xml", DOCUMENT.1)]);
+    let mirror = Mirror::start(&[DTD, MODULE]);
     let before = run(&project, &mirror, &["check", "--project"]);
     assert_eq!((before.status, before.stdout.matches("`lacuna fetch`").count()), (2, 1), "{before:?}");
     assert!(before.stdout.contains("(2 documents)"));
@@ -43,7 +44,8 @@ fn one_fetch_makes_a_project_work_offline_wherever_it_is_moved() {
 
 #[test]
 fn a_running_daemon_picks_the_files_up_and_makes_no_rules_of_them() {
-    let (project, mirror) = (Project::new(&[DOCUMENT]), Mirror::start(&[DTD, MODULE]));
+    let project = Project::new(&[DOCUMENT]);
+    let mirror = Mirror::start(&[DTD, MODULE]);
     assert_eq!(project.run(&["check", "docs"]).status, 2);
     let fetched = run(&project, &mirror, &["fetch"]);
     assert_eq!(project.run(&["check", "docs"]).status, 0, "{fetched:?}");
@@ -52,7 +54,8 @@ fn a_running_daemon_picks_the_files_up_and_makes_no_rules_of_them() {
 
 #[test]
 fn an_update_says_what_changed_and_a_lost_file_comes_back_as_it_was() {
-    let (project, mirror) = (repository(&[DOCUMENT]), Mirror::start(&[DTD, MODULE]));
+    let project = repository(&[DOCUMENT]);
+    let mirror = Mirror::start(&[DTD, MODULE]);
     run(&project, &mirror, &["fetch"]);
     let stored = format!(".lacuna/fetched/{}", MODULE.0);
     project.write(&stored, "edited");
@@ -66,7 +69,8 @@ fn an_update_says_what_changed_and_a_lost_file_comes_back_as_it_was() {
 
 #[test]
 fn redirects_are_followed_and_a_busy_server_is_asked_again() {
-    let (project, mirror) = (repository(&[DOCUMENT]), Mirror::start(&[("example.org/new/shared/m.mod", MODULE.1)]));
+    let project = repository(&[DOCUMENT]);
+    let mirror = Mirror::start(&[("example.org/new/shared/m.mod", MODULE.1)]);
     mirror.respond(DTD.0, &[response(301, "Location: https://example.org/new/v1/r.dtd\r\n", "")]);
     let busy = [429, 503].map(|status| response(status, "Retry-After: 0\r\n", ""));
     mirror.respond("example.org/new/v1/r.dtd", &[&busy[..], &[response(200, "", DTD.1)]].concat());
@@ -85,7 +89,8 @@ fn each_failure_is_named_and_stores_nothing_while_the_rest_is_kept() {
         (response(302, "Location: m.mod\r\n", ""), "more than 10 times"),
         (response(503, "Retry-After: 0\r\n", ""), "503"),
     ];
-    let (project, mirror) = (repository(&[DOCUMENT]), Mirror::start(&[DTD]));
+    let project = repository(&[DOCUMENT]);
+    let mirror = Mirror::start(&[DTD]);
     for (failure, reason) in failures {
         mirror.respond(MODULE.0, &[failure]);
         let output = run(&project, &mirror, &["fetch"]);
@@ -115,7 +120,8 @@ fn a_dead_address_gives_way_to_the_published_one_for_good() {
 #[test]
 #[cfg(unix)]
 fn a_link_in_the_store_is_not_written_through() {
-    let (project, mirror) = (repository(&[DOCUMENT, ("elsewhere/x", "")]), Mirror::start(&[DTD, MODULE]));
+    let project = repository(&[DOCUMENT, ("elsewhere/x", "")]);
+    let mirror = Mirror::start(&[DTD, MODULE]);
     project.write(".lacuna/fetch.lock", "version = 1");
     std::os::unix::fs::symlink(project.path("elsewhere"), project.path(".lacuna/fetched")).unwrap();
     assert!(run(&project, &mirror, &["fetch"]).stderr.contains("is a link"));
@@ -125,7 +131,8 @@ fn a_link_in_the_store_is_not_written_through() {
 #[test]
 fn an_editor_can_download_the_schema_or_choose_one_of_the_project() {
     for title in ["Download http://example.org/v1/r.dtd", "Use `../own/mine.dtd` for this file"] {
-        let (project, mirror) = (repository(&[("own/mine.dtd", MODULE.1)]), Mirror::start(&[DTD, MODULE]));
+        let project = repository(&[("own/mine.dtd", MODULE.1)]);
+        let mirror = Mirror::start(&[DTD, MODULE]);
         let mut command = project.bare_command();
         command.args(["lsp", "--no-daemon"]).env("LACUNA_MIRROR", &mirror.url);
         let mut editor = Editor::start_as(&project, &mut command, json!({}));

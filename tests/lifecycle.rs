@@ -27,7 +27,8 @@ fn there_is_one_private_daemon_for_a_directory_however_it_is_named() {
     let first = status(&mut project.bare_command());
     assert_eq!(status(project.bare_command().current_dir(project.path("deep/down")))["pid"], first["pid"]);
     assert_eq!(status(project.bare_command().current_dir("/").env("LACUNA_RULES", alias))["pid"], first["pid"]);
-    let (socket, log) = (std::path::Path::new(first["socket"].as_str().unwrap()), first["log"].as_str().unwrap());
+    let socket = std::path::Path::new(first["socket"].as_str().unwrap());
+    let log = first["log"].as_str().unwrap();
     #[cfg(unix)]
     assert_eq!((mode(socket), mode(socket.parent().unwrap())), (0o600, 0o700));
     assert!(std::fs::read_to_string(log).unwrap().contains("listening"));
@@ -142,7 +143,11 @@ fn losing_the_daemon_in_the_middle_of_a_request_is_said_plainly() {
     let listener = impostor::listen(&project.path("frail"));
     std::thread::scope(|scope| {
         // A request is repeated once.
-        scope.spawn(|| (0..2).for_each(|_| drop(impostor::accept(&listener, wire::VERSION))));
+        scope.spawn(|| {
+            for _ in 0..2 {
+                drop(impostor::accept(&listener, wire::VERSION));
+            }
+        });
         let output = finish(project.bare_command().args(["list", "--socket", "frail"]), "");
         assert!(output.status == 2 && output.stderr.contains("the daemon ended before it had answered"), "{output:?}");
     });

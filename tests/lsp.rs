@@ -28,7 +28,8 @@ fn field(items: &[Value], pointer: &str) -> Vec<String> {
 fn complete(editor: &mut Editor, marked: &str) -> Vec<Value> {
     editor.open("doc.xml", &format!("{HEAD}{}", marked.replace("$0", "")));
     let before = marked.split("$0").next().unwrap();
-    let (line, column) = (before.split('\n').count(), before.rsplit('\n').next().unwrap().len());
+    let line = before.split('\n').count();
+    let column = before.rsplit('\n').next().unwrap().len();
     editor.ask("completion", "doc.xml", line as u32, column as u32)["items"].as_array().unwrap().clone()
 }
 
@@ -61,12 +62,14 @@ fn diagnostics_follow_files_on_disk_with_no_keystroke() {
     ]);
     let mut editor = Editor::start(&project, json!({}));
     let names = ["one.xml", "two.xml"];
-    names.iter().for_each(|name| assert!(editor.open(name, "<!DOCTYPE r SYSTEM 'urn:r'><r/>").is_empty()));
+    for name in &names {
+        assert!(editor.open(name, "<!DOCTYPE r SYSTEM 'urn:r'><r/>").is_empty());
+    }
     let mut expect = |file: &str, text: &str, message: &str| {
         project.save(file, text);
-        names.iter().for_each(|name| {
-            assert!(!editor.diagnostics(name, |params| params.to_string().contains(message)).is_empty())
-        });
+        for name in &names {
+            assert!(!editor.diagnostics(name, |params| params.to_string().contains(message)).is_empty());
+        }
     };
     expect("far/m.mod", "<!ELEMENT r (x)>", "missing `x`");
     expect("far/m.mod", "<!ELEMENT r (,)>", "m.mod:1: expected a name");
@@ -270,7 +273,8 @@ fn an_edit_that_is_refused_takes_the_old_diagnostics_with_it() {
 #[test]
 fn any_series_of_edits_gives_the_findings_of_the_final_text() {
     let project = project();
-    let (mut editor, mut runner) = (Editor::start(&project, json!({})), TestRunner::deterministic());
+    let mut editor = Editor::start(&project, json!({}));
+    let mut runner = TestRunner::deterministic();
     let pieces = prop::sample::select(vec![
         "",
         "x",

@@ -13,7 +13,8 @@ fn await_match(client: &mut Client, name: &str) {
 #[test]
 fn only_rules_whose_expansion_changed_are_compiled_again() {
     let project = Project::with_rules("$m = a\nuser = $m\nother = b");
-    let (mut client, mut events) = (project.client(), project.client().subscribe().unwrap());
+    let mut client = project.client();
+    let mut events = project.client().subscribe().unwrap();
     assert_eq!(client.status().unwrap().compiled, 2);
     let mut save = |text: &str| {
         project.save(FILE, text);
@@ -114,7 +115,8 @@ fn subfolders_count_and_hidden_and_backup_files_do_not() {
 
 #[test]
 fn a_file_reads_alike_however_it_was_saved() {
-    let (project, text) = (Project::new(&[]), "r = é\n\t| b\n");
+    let project = Project::new(&[]);
+    let text = "r = é\n\t| b\n";
     let utf16 =
         |order: fn(u16) -> [u8; 2]| format!("\u{FEFF}{text}").encode_utf16().flat_map(order).collect::<Vec<_>>();
     let forms = [
@@ -124,7 +126,9 @@ fn a_file_reads_alike_however_it_was_saved() {
         text.replace('\n', "\r\n").into(),
         text.trim_end().into(),
     ];
-    forms.iter().enumerate().for_each(|(at, bytes)| project.write(&format!(".lacuna/f{at}.rules"), bytes));
+    for (at, bytes) in forms.iter().enumerate() {
+        project.write(&format!(".lacuna/f{at}.rules"), bytes);
+    }
     project.write(".lacuna/latin.rules", b"r = \xE9");
     let mut client = project.client();
     assert!((0..forms.len()).all(|at| ["é", "b"].iter().all(|name| is_valid(
@@ -229,8 +233,10 @@ fn changes_are_found_without_events_and_after_a_flood_of_them() {
         let pid = rustix::process::Pid::from_raw(client.status().unwrap().pid as i32).unwrap();
         #[cfg(unix)]
         rustix::process::kill_process(pid, rustix::process::Signal::STOP).unwrap();
-        (0..if cfg!(unix) { 20_000 } else { 1_000 })
-            .for_each(|at| fs::write(project.rules().join(["x.tmp", "y.tmp"][at % 2]), "").unwrap());
+        let writes = if cfg!(unix) { 20_000 } else { 1_000 };
+        for at in 0..writes {
+            fs::write(project.rules().join(["x.tmp", "y.tmp"][at % 2]), "").unwrap();
+        }
         project.write(FILE, "r = b");
         #[cfg(unix)]
         rustix::process::kill_process(pid, rustix::process::Signal::CONT).unwrap();

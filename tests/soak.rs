@@ -35,13 +35,17 @@ fn use_a_document(project: &Project, client: &mut Client) {
 #[ignore = "it takes a while"]
 fn answers_stay_true_and_resources_level_off() {
     let project = Project::with_rules(&rules(0));
-    let (pid, started) = (project.client().status().unwrap().pid, Instant::now());
-    let (written, asked, mut samples) = (AtomicUsize::new(0), AtomicUsize::new(0), Vec::new());
+    let pid = project.client().status().unwrap().pid;
+    let started = Instant::now();
+    let written = AtomicUsize::new(0);
+    let asked = AtomicUsize::new(0);
+    let mut samples = Vec::new();
     std::thread::scope(|scope| {
         let clients: Vec<_> = (0..CLIENTS)
             .map(|_| {
                 scope.spawn(|| {
-                    let (mut client, mut latest) = (project.client(), 0);
+                    let mut client = project.client();
+                    let mut latest = 0;
                     for turn in
                         (0..).take_while(|_| asked.fetch_add(1, SeqCst) < REQUESTS && started.elapsed() < LONGEST)
                     {
@@ -69,7 +73,8 @@ fn answers_stay_true_and_resources_level_off() {
     assert!(asked.load(SeqCst) >= REQUESTS);
     let peak =
         |part: &[(usize, usize)]| part.iter().fold((0, 0), |peak, sample| (sample.0.max(peak.0), sample.1.max(peak.1)));
-    let (first, second) = (peak(&samples[..samples.len() / 2]), peak(&samples[samples.len() / 2..]));
+    let first = peak(&samples[..samples.len() / 2]);
+    let second = peak(&samples[samples.len() / 2..]);
     println!(
         "{} versions in {:.0?}; peak kB and open files: first half {first:?}, second half {second:?}",
         written.load(SeqCst),

@@ -48,8 +48,8 @@ fn a_greeting_and_a_frame() {
 
 #[test]
 fn every_request() {
-    let (document, encoded) =
-        (|| Document::with_text("/d", "t").schema("/s").catalog("/c"), "02'/d' 01 01't' 01 02'/s' 01 02'/c'");
+    let document = || Document::with_text("/d", "t").schema("/s").catalog("/c");
+    let encoded = "02'/d' 01 01't' 01 02'/s' 01 02'/c'";
     for (request, notation) in [
         (Request::Stop, "00".into()),
         (Request::Cancel, "01".into()),
@@ -133,11 +133,12 @@ fn every_answer() {
 
 #[test]
 fn every_other_response() {
-    let (edit, refusal) =
-        (|| TextEdit::new(1..2, "x"), || Refusal::new(RefusalKind::Budget, "m").with_findings(vec![finding()]));
+    let edit = || TextEdit::new(1..2, "x");
+    let refusal = || Refusal::new(RefusalKind::Budget, "m").with_findings(vec![finding()]);
     let change = || Change::from_parts("r".into(), Relation::Narrower, Some("t".into()), None);
     let automaton = |states| Automaton::from_parts(states, vec![0], vec![], vec![Transition::from_parts(0, None, 1)]);
-    let (stages, encoded) = (Stages::from_parts(automaton(4), automaton(3), automaton(2)), "01 00 00 01 00 00 01");
+    let stages = Stages::from_parts(automaton(4), automaton(3), automaton(2));
+    let encoded = "01 00 00 01 00 00 01";
     let suggestion = Suggestion::from_parts(
         SuggestionKind::Value,
         "l".into(),

@@ -27,7 +27,8 @@ impl<'p> Editor<'p> {
 
     pub fn start_as(project: &'p Project, command: &mut Command, abilities: Value) -> Self {
         let mut server = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let (mut output, (sender, messages)) = (BufReader::new(server.stdout.take().unwrap()), channel());
+        let mut output = BufReader::new(server.stdout.take().unwrap());
+        let (sender, messages) = channel();
         std::thread::spawn(move || {
             while Message::read(&mut output).ok().flatten().is_some_and(|message| sender.send(message).is_ok()) {}
         });
@@ -58,7 +59,9 @@ impl<'p> Editor<'p> {
     /// Writes the messages in one go, so that they arrive together.
     pub fn send(&mut self, messages: Vec<Message>) {
         let mut bytes = Vec::new();
-        messages.iter().for_each(|message| message.write(&mut bytes).unwrap());
+        for message in messages {
+            message.write(&mut bytes).unwrap();
+        }
         self.server.0.stdin.as_mut().unwrap().write_all(&bytes).unwrap();
     }
 
@@ -139,7 +142,8 @@ impl<'p> Editor<'p> {
     }
 
     pub fn change(&mut self, name: &str, changes: Value) -> Vec<Value> {
-        let (message, version) = (self.change_message(name, changes), self.last_number);
+        let message = self.change_message(name, changes);
+        let version = self.last_number;
         self.send(vec![message]);
         self.diagnostics(name, |params| params["version"] == version)
     }

@@ -27,9 +27,15 @@ impl Mirror {
     pub fn start(files: &[(&str, &str)]) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let mirror = Self { url: format!("http://{}", listener.local_addr().unwrap()), state: Arc::default() };
-        files.iter().for_each(|(address, text)| mirror.serve(address, text));
+        for (address, text) in files {
+            mirror.serve(address, text);
+        }
         let state = mirror.state.clone();
-        std::thread::spawn(move || listener.incoming().flatten().for_each(|stream| answer(stream, &state)));
+        std::thread::spawn(move || {
+            for stream in listener.incoming().flatten() {
+                answer(stream, &state);
+            }
+        });
         mirror
     }
 

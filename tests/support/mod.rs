@@ -41,7 +41,9 @@ impl Project {
         let project =
             Self { root: lacuna_client::platform::plain(folder.path().canonicalize().unwrap()), _folder: folder };
         std::fs::create_dir(project.rules()).unwrap();
-        files.iter().for_each(|(name, text)| project.write(name, text));
+        for (name, text) in files {
+            project.write(name, text);
+        }
         project
     }
 
@@ -91,9 +93,9 @@ impl Project {
         let mut command = Command::new(PROGRAM);
         command.current_dir(&self.root).env("XDG_RUNTIME_DIR", &self.root).env("LOCALAPPDATA", &self.root);
         command.env("LACUNA_SYSTEM_CATALOG", self.path("no-catalog.xml"));
-        ["LACUNA_RULES", "XML_CATALOG_FILES", "NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE"]
-            .iter()
-            .for_each(|name| _ = command.env_remove(name));
+        for name in ["LACUNA_RULES", "XML_CATALOG_FILES", "NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE"] {
+            command.env_remove(name);
+        }
         command
     }
 

@@ -19,7 +19,8 @@ fn repairs(expression: &str, input: &str) -> Vec<String> {
 
 /// The offers at the `$0` in the input.
 fn offers(expression: &str, input: &str) -> Vec<String> {
-    let (rule, mut input) = (rule(expression), words(input));
+    let rule = rule(expression);
+    let mut input = words(input);
     let at = input.iter().position(|word| *word == "$0").unwrap();
     input.remove(at);
     let offers = rule.names(input).unwrap().extend_at(at).unwrap();

@@ -47,7 +47,8 @@ fn shuffles(a: &str, b: &str) -> Vec<String> {
 }
 
 fn repeat(body: &Words, min: usize, max: Option<usize>) -> Words {
-    let (mut turns, mut all) = (set([""]), Words::new());
+    let mut turns = set([""]);
+    let mut all = Words::new();
     for count in 0..=max.unwrap_or(min + LONGEST) {
         all.extend(turns.iter().filter(|_| count >= min).cloned());
         turns = concat(&turns, body);
@@ -60,7 +61,8 @@ pub fn all_words() -> Words {
 }
 
 fn binary(operator: char, left: Case, right: Case) -> Case {
-    let (a, b) = (&left.words, &right.words);
+    let a = &left.words;
+    let b = &right.words;
     let words = match operator {
         ',' => concat(a, b),
         '|' => a | b,

@@ -45,12 +45,14 @@ fn word() -> impl Strategy<Value = String> {
 
 fn assert_forms_agree(text: &str, word: &str) {
     let [table, starved] = both_forms(text);
-    let (expected, found) = (input(&table, word), input(&starved, word));
+    let expected = input(&table, word);
+    let found = input(&starved, word);
     assert_eq!(found.validate(), expected.validate());
     assert_eq!(found.extend(), expected.extend());
     assert_eq!(found.search(), expected.search());
     assert_eq!(found.repair(1000), expected.repair(1000));
-    let (found, expected) = (found.complete(1000).unwrap(), expected.complete(1000).unwrap());
+    let found = found.complete(1000).unwrap();
+    let expected = expected.complete(1000).unwrap();
     assert_eq!(found.distance, expected.distance);
     if found.exhaustive && expected.exhaustive {
         assert_eq!(found.completions, expected.completions);
@@ -143,7 +145,9 @@ proptest! {
 
     #[test]
     fn search_is_leftmost_longest(case in oracle::case(), word in "[abcz]{0,14}") {
-        let (rule, mut expected, mut start) = (rule(&case.text), Vec::new(), 0);
+        let rule = rule(&case.text);
+        let mut expected = Vec::new();
+        let mut start = 0;
         while start < word.len() {
             let end = (start + 1..=word.len()).rfind(|&end| is_valid(&rule, &word[start..end]));
             expected.extend(end.map(|end| start..end));
