@@ -22,6 +22,9 @@ use student::Student;
 const QUICK_STEPS: u64 = 30_000;
 const QUICK_BATCH: usize = 16;
 
+/// In spaces or tabs. A request to format with a wider one is refused.
+pub const WIDEST_INDENT: usize = 16;
+
 type Outcome<T> = Result<T, Refusal>;
 
 pub struct Service {
@@ -46,10 +49,13 @@ pub fn cancelled() -> Refusal {
 
 /// A panic fails one request. The panic hook has logged it.
 fn guarded(work: impl FnOnce() -> Outcome<Response>) -> Response {
-    let failed = |_| {
-        Err(Refusal::new(RefusalKind::Internal, "the daemon failed on this request; `lacuna status` names its log"))
-    };
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(failed).unwrap_or_else(Response::Refused)
+    match catch_unwind(AssertUnwindSafe(work)) {
+        Ok(outcome) => outcome.unwrap_or_else(Response::Refused),
+        Err(_) => {
+            let message = "the daemon failed on this request; `lacuna status` names its log";
+            Response::Refused(Refusal::new(RefusalKind::Internal, message))
+        }
+    }
 }
 
 impl Service {
@@ -73,7 +79,8 @@ impl Service {
             _ => return None,
         };
         let snapshot = self.store.current()?;
-        match guarded(|| queries::respond(&snapshot, request, &Interrupt::after(QUICK_STEPS / count as u64))) {
+        let interrupt = Interrupt::after(QUICK_STEPS / count as u64);
+        match guarded(|| queries::respond(&snapshot, request, &interrupt)) {
             Response::Refused(refusal) if refusal.kind() == RefusalKind::Cancelled => None,
             response => Some(response),
         }
@@ -88,13 +95,10 @@ impl Service {
                 Request::Status => Response::Status(self.status(&store.loaded())),
                 Request::List => Response::Rules(queries::list(&store.loaded())),
                 Request::Refresh(milliseconds) => self.refresh(Duration::from_millis(milliseconds.into())),
-                Request::Inspect(rule, construction, minimizer) => Response::Inspection(workbench::inspect(
-                    &store.loaded(),
-                    &rule,
-                    construction,
-                    minimizer,
-                    interrupt,
-                )?),
+                Request::Inspect(rule, construction, minimizer) => {
+                    let inspection = workbench::inspect(&store.loaded(), &rule, construction, minimizer, interrupt)?;
+                    Response::Inspection(inspection)
+                }
                 Request::Diff(old, new) => Response::Changes(workbench::diff(store, &old, &new, interrupt)?),
                 Request::Test(prefix) => Response::TestReport(workbench::test(store, &prefix, interrupt)?),
                 request => documents.respond(request, library, interrupt)?,

@@ -1,12 +1,10 @@
 //! Laying a document out, and closing a tag as it is typed.
 
 use crate::lsp::session::Buffer;
+use crate::service::WIDEST_INDENT;
 use gen_lsp_types as lsp;
 use lacuna_client::Result;
 use serde::Deserialize;
-
-/// In spaces. The daemon refuses a wider one.
-const WIDEST_INDENT: u32 = 16;
 
 /// For a whole document or for a range.
 #[derive(Deserialize)]
@@ -16,7 +14,7 @@ pub struct Params {
 }
 
 pub fn answer(buffer: &mut Buffer, Params { range, options }: Params) -> Result<Vec<lsp::TextEdit>> {
-    let width = options.tab_size.clamp(1, WIDEST_INDENT) as usize;
+    let width = (options.tab_size as usize).clamp(1, WIDEST_INDENT);
     let indent = if options.insert_spaces { " ".repeat(width) } else { "\t".into() };
     let mut edits = buffer.client.format_open(buffer.open.id, Some(&indent))?;
     let positions = buffer.positions();

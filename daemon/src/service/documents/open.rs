@@ -3,7 +3,7 @@
 use super::rule_file::{self, RuleFile};
 use super::xml::{self, Xml};
 use crate::formats::FORMATS;
-use crate::service::{Outcome, refuse};
+use crate::service::{Outcome, WIDEST_INDENT, refuse};
 use crate::store::{read_source, real_folder, wording};
 use lacuna_client::{Action, Document, Explanation, Finding, Fix, FixMode, MenuItem, Refusal, RefusalKind, TextEdit};
 use lacuna_rules::Interrupt;
@@ -15,9 +15,6 @@ use lacuna_xml::library::{Library, Settings};
 use lacuna_xml::limits;
 use lacuna_xml::mend::{self, Fixed, Level};
 use std::path::PathBuf;
-
-/// In spaces or tabs.
-const WIDEST_INDENT: usize = 16;
 
 /// A document, and what was last worked out about it.
 pub struct Open {

@@ -37,13 +37,21 @@ impl Xml {
             Some(damage) => current.and_then(|analysis| analysis.update(source.text(), damage, interrupt)),
             None => current,
         };
-        let analysis = updated.map_or_else(|| Analysis::new(source, settings, library, interrupt), Ok);
-        Ok(self.analysis.insert(analysis.map_err(refuse)?))
+        let analysis = match updated {
+            Some(analysis) => analysis,
+            None => Analysis::new(source, settings, library, interrupt).map_err(refuse)?,
+        };
+        Ok(self.analysis.insert(analysis))
     }
 }
 
 pub fn edits(splices: impl IntoIterator<Item = Splice>) -> Vec<TextEdit> {
     splices.into_iter().map(|splice| TextEdit::new(splice.span, splice.template.text)).collect()
+}
+
+fn stop(hole: Hole) -> Stop {
+    let choices = if let HoleKind::Value { choices, .. } = hole.kind { choices } else { Vec::new() };
+    Stop::from_parts(hole.at, choices)
 }
 
 pub fn menu_item(found: assist::Suggestion) -> MenuItem {
@@ -52,9 +60,6 @@ pub fn menu_item(found: assist::Suggestion) -> MenuItem {
         assist::SuggestionKind::Attribute => SuggestionKind::Attribute,
         assist::SuggestionKind::Value => SuggestionKind::Value,
         assist::SuggestionKind::EndTag => SuggestionKind::EndTag,
-    };
-    let stop = |hole: Hole| {
-        Stop::from_parts(hole.at, if let HoleKind::Value { choices, .. } = hole.kind { choices } else { Vec::new() })
     };
     let edit = TextEdit::new(found.span, found.template.text);
     let stops = found.template.holes.into_iter().map(stop).collect();
@@ -74,12 +79,8 @@ pub fn menu_item(found: assist::Suggestion) -> MenuItem {
 
 pub fn explain((analysis, source): (&Analysis, &Source), offset: usize) -> Option<Explanation> {
     let found = analysis.explain(source.text(), offset)?;
-    Some(Explanation::from_parts(
-        found.span,
-        found.rules,
-        found.notes,
-        found.place.and_then(|place| locate(place, source)),
-    ))
+    let location = found.place.and_then(|place| locate(place, source));
+    Some(Explanation::from_parts(found.span, found.rules, found.notes, location))
 }
 
 pub fn schema_choices(analysis: &Analysis, source: &Source, library: &Library) -> SchemaChoices {

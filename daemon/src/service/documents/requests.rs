@@ -1,0 +1,169 @@
+//! Answers requests about documents: those that a client has open, and those that come with the request.
+
+use super::open::{Open, bad_request};
+use super::{OpenDocuments, editing, xml};
+use crate::service::Outcome;
+use lacuna_client::wire::{Request, Response};
+use lacuna_client::{Document, Finding, MenuItem, Refusal, RefusalKind, SchemaChoices, TextEdit};
+use lacuna_rules::Interrupt;
+use lacuna_rules::text::source::{Source, Span};
+use lacuna_xml::analysis::Analysis;
+use lacuna_xml::library::Library;
+
+/// The span of a request about a whole document. It lies in any text.
+const ANYWHERE: Span = 0..0;
+
+impl OpenDocuments {
+    pub fn respond(&self, request: Request, library: &Library, interrupt: &Interrupt) -> Outcome<Response> {
+        Responder { documents: self, library, interrupt }.respond(request)
+    }
+}
+
+/// What every answer needs.
+struct Responder<'r> {
+    documents: &'r OpenDocuments,
+    library: &'r Library,
+    interrupt: &'r Interrupt,
+}
+
+/// Refuses a document that cannot be read.
+fn read(document: Document) -> Outcome<Open> {
+    Open::new(document)?
+        .map_err(|finding| Refusal::new(RefusalKind::Unreadable, &finding.message).with_findings(vec![finding]))
+}
+
+fn read_for_editor(document: Document) -> Outcome<Open> {
+    let mut open = read(document)?;
+    open.settings.is_interactive = true;
+    Ok(open)
+}
+
+impl Responder<'_> {
+    fn respond(&self, request: Request) -> Outcome<Response> {
+        let Self { documents, library, interrupt } = *self;
+        match request {
+            Request::Check(document) => self.check(document).map(Response::Findings),
+            Request::CheckAll(all) => {
+                let each = all.into_iter().map(|document| self.check(document));
+                each.collect::<Outcome<_>>().map(Response::AllFindings)
+            }
+            Request::Fix(document, mode) => read(document)?.fix(mode, library, interrupt).map(Response::Fix),
+            Request::Format(document, indent) => {
+                read_for_editor(document)?.format(indent.as_deref(), library, interrupt).map(Response::Edits)
+            }
+            Request::Open(id, document) => self.open(id, document).map(|()| Response::Done),
+            Request::Edit(id, edits) => documents.edit(id, &edits).map(|()| Response::Done),
+            Request::Close(id) => {
+                documents.close(id);
+                Ok(Response::Done)
+            }
+            Request::Findings(id) => self.findings(id).map(Response::Findings),
+            Request::FixOpen(id, mode) => {
+                documents.with(id, ANYWHERE, |open| open.fix(mode, library, interrupt)).map(Response::Fix)
+            }
+            Request::FormatOpen(id, indent) => {
+                let edits = documents.with(id, ANYWHERE, |open| open.format(indent.as_deref(), library, interrupt))?;
+                Ok(Response::Edits(edits))
+            }
+            Request::Actions(id, span) => {
+                documents.with(id, span.clone(), |open| open.actions(span, library, interrupt)).map(Response::Actions)
+            }
+            Request::Suggest(id, at) => {
+                let items = documents.with(id, at..at, |open| open.menu(at, library, interrupt))?;
+                Ok(Response::Suggestions(items.into_iter().map(|item| item.suggestion).collect()))
+            }
+            Request::Menu(id, at) => self.menu(id, at).map(Response::Menu),
+            Request::Explain(id, at) => {
+                documents.with(id, at..at, |open| open.explain(at, library, interrupt)).map(Response::Explanation)
+            }
+            Request::Links(id) => {
+                let links =
+                    documents.with(id, ANYWHERE, |open| Ok(editing::links(&open.source, &open.settings, library)))?;
+                Ok(Response::Links(links))
+            }
+            Request::SchemaChoices(id) => self.schema_choices(id).map(Response::SchemaChoices),
+            request => self.respond_from_analysis(request),
+        }
+    }
+
+    /// The requests that only an XML document has an answer to.
+    fn respond_from_analysis(&self, request: Request) -> Outcome<Response> {
+        match request {
+            Request::Outline(id) => self.ask(id, ANYWHERE, editing::outline).map(Response::Outline),
+            Request::Folds(id) => {
+                self.ask(id, ANYWHERE, |analysis, source| Ok(analysis.folds(source.text()))).map(Response::Spans)
+            }
+            Request::Enclosing(id, at) => {
+                self.ask(id, at..at, |analysis, source| Ok(analysis.enclosing(source.text(), at))).map(Response::Spans)
+            }
+            Request::TagNames(id, at) => {
+                self.ask(id, at..at, |analysis, source| Ok(analysis.tag_names(source.text(), at))).map(Response::Spans)
+            }
+            Request::Occurrences(id, at, name) => self
+                .ask(id, at..at, |analysis, source| editing::occurrences(analysis, source, at, name.as_deref()))
+                .map(Response::Occurrences),
+            Request::Refactorings(id, span) => self
+                .ask(id, span.clone(), |analysis, source| editing::refactorings(analysis, source, span, self.interrupt))
+                .map(Response::Refactorings),
+            Request::CloseTag(id, at) => {
+                let tag = self.ask(id, at..at, |analysis, source| Ok(analysis.closing_tag(source.text(), at)))?;
+                let edit = tag.map(|tag| TextEdit::new(at..at, tag));
+                Ok(Response::Edits(Vec::from_iter(edit)))
+            }
+            _ => Err(bad_request("this request is not known here")),
+        }
+    }
+
+    /// For a document that is not XML, the answer is empty.
+    fn ask<T: Default>(
+        &self,
+        id: u32,
+        span: Span,
+        question: impl FnOnce(&Analysis, &Source) -> Outcome<T>,
+    ) -> Outcome<T> {
+        self.documents.with(id, span, |open| {
+            if !open.is_xml() {
+                return Ok(T::default());
+            }
+            let (analysis, source) = open.analysis(self.library, self.interrupt)?;
+            question(analysis, source)
+        })
+    }
+
+    fn check(&self, document: Document) -> Outcome<Vec<Finding>> {
+        match Open::new(document)? {
+            Ok(open) => open.into_findings(self.library, self.interrupt),
+            Err(finding) => Ok(vec![finding]),
+        }
+    }
+
+    fn open(&self, id: u32, document: Document) -> Outcome<()> {
+        if document.text.is_none() {
+            return Err(bad_request("a document must be opened with its text"));
+        }
+        let open = read_for_editor(document)?;
+        self.documents.student.study_around(open.source.path());
+        self.documents.insert(id, open)
+    }
+
+    fn findings(&self, id: u32) -> Outcome<Vec<Finding>> {
+        self.documents.with(id, ANYWHERE, |open| {
+            self.documents.student.study_around(open.source.path());
+            open.findings(self.library, self.interrupt)
+        })
+    }
+
+    fn menu(&self, id: u32, at: usize) -> Outcome<Vec<MenuItem>> {
+        self.documents.with(id, at..at, |open| {
+            self.documents.student.study_around(open.source.path());
+            open.menu(at, self.library, self.interrupt)
+        })
+    }
+
+    fn schema_choices(&self, id: u32) -> Outcome<SchemaChoices> {
+        self.documents.with(id, ANYWHERE, |open| {
+            let (analysis, source) = open.analysis(self.library, self.interrupt)?;
+            Ok(xml::schema_choices(analysis, source, self.library))
+        })
+    }
+}
