@@ -51,7 +51,8 @@ impl<'r> Routes<'r> {
         self.of(file).unwrap_or_else(|| {
             let Project { root, is_marked } = Project::around(&folder_of(file), &Unwatched::default());
             let is_at_home = !is_marked && root.starts_with(&self.home);
-            if is_at_home { &self.home } else { &root }.join(".lacuna")
+            let folder = if is_at_home { &self.home } else { &root };
+            folder.join(".lacuna")
         })
     }
 

@@ -20,6 +20,9 @@ use xattr::FileExt;
 pub const CATALOGS: &[&str] = &["/etc/xml/catalog", "/usr/local/etc/xml/catalog", "/opt/homebrew/etc/xml/catalog"];
 pub const SHELL_EXPANDS_WILDCARDS: bool = true;
 
+/// The mode of a file that only its owner may read and write.
+const PRIVATE: u32 = 0o600;
+
 pub fn state(path: &Path) -> io::Result<FileState> {
     let metadata = path.metadata()?;
     let age = Duration::new(metadata.ctime().max(0) as u64, metadata.ctime_nsec() as u32);
@@ -37,12 +40,13 @@ pub fn identity(file: &File) -> io::Result<Identity> {
 /// Whether the path leads to one of a process's descriptors, and so means something else in each process.
 pub fn is_descriptor(path: &Path) -> bool {
     const MOST_LINKS: usize = 40;
-    let follow =
-        |link: &PathBuf| Some(lacuna_xml::resolve::address::tidy(&link.parent()?.join(link.read_link().ok()?)));
-    let is_one = |path: PathBuf| {
-        ["/dev/stdin", "/dev/fd", "/proc/self/fd", "/proc/thread-self/fd"].iter().any(|place| path.starts_with(place))
+    const PLACES: [&str; 4] = ["/dev/stdin", "/dev/fd", "/proc/self/fd", "/proc/thread-self/fd"];
+    let follow = |link: &PathBuf| {
+        let target = link.read_link().ok()?;
+        Some(lacuna_xml::resolve::address::tidy(&link.parent()?.join(target)))
     };
-    std::iter::successors(std::path::absolute(path).ok(), follow).take(MOST_LINKS).any(is_one)
+    let mut chain = std::iter::successors(std::path::absolute(path).ok(), follow).take(MOST_LINKS);
+    chain.any(|path| PLACES.iter().any(|place| path.starts_with(place)))
 }
 
 pub fn is_pipe(path: &Path) -> bool {
@@ -65,7 +69,7 @@ pub fn open_without_blocking(path: &Path) -> io::Result<File> {
 /// Opens a lock or a log for this user alone. In a shared folder another user could have planted one.
 pub fn open_private(path: &Path) -> io::Result<File> {
     let flags = (OFlags::NOFOLLOW | OFlags::NONBLOCK).bits() as i32;
-    let file = OpenOptions::new().create(true).append(true).mode(0o600).custom_flags(flags).open(path)?;
+    let file = OpenOptions::new().create(true).append(true).mode(PRIVATE).custom_flags(flags).open(path)?;
     if file.metadata()?.uid() == lacuna_client::platform::user() {
         Ok(file)
     } else {
@@ -131,10 +135,11 @@ pub fn is_socket(path: &Path) -> bool {
 pub fn listen(socket: &Path) -> io::Result<Listener> {
     let options =
         || socket.to_fs_name::<GenericFilePath>().map(|name| ListenerOptions::new().name(name).reclaim_name(false));
-    match options()?.mode(0o600).create_tokio() {
+    match options()?.mode(PRIVATE as _).create_tokio() {
         Err(error) if error.kind() == ErrorKind::Unsupported => {
             let listener = options()?.create_tokio()?;
-            std::fs::set_permissions(socket, Permissions::from_mode(0o600)).map(|()| listener)
+            std::fs::set_permissions(socket, Permissions::from_mode(PRIVATE))?;
+            Ok(listener)
         }
         outcome => outcome,
     }
@@ -161,11 +166,10 @@ pub fn close_inherited() {
 
 /// Each client costs a descriptor, and the usual soft limit is only 1024.
 pub fn allow_many_files() {
+    const MOST_FILES: u64 = 65_536;
     let limit = rustix::process::getrlimit(Resource::Nofile);
-    let _ = rustix::process::setrlimit(
-        Resource::Nofile,
-        Rlimit { current: Some(limit.maximum.unwrap_or(u64::MAX).min(65_536)), ..limit },
-    );
+    let allowed = limit.maximum.unwrap_or(MOST_FILES).min(MOST_FILES);
+    let _ = rustix::process::setrlimit(Resource::Nofile, Rlimit { current: Some(allowed), ..limit });
 }
 
 /// Starts to catch the signals that ask a process to end, and returns a future for the first of them.

@@ -12,16 +12,17 @@ use tokio::sync::{Notify, broadcast};
 
 /// A larger request is decoded by a worker.
 const SMALL_PAYLOAD: usize = 16 << 10;
+/// The length of a `Cancel`, so that no other request is decoded in looking for one.
+const CANCEL_PAYLOAD: usize = 1;
 
 pub async fn serve(stream: impl Stream, service: Arc<Service>, stop: Arc<Notify>) {
     let documents = Arc::new(service.documents());
     let mut connection =
         Connection { frames: Frames::new(stream), service, documents, events: None, reply: Vec::new() };
-    match connection.converse(&stop).await {
-        Err(error) if matches!(error.kind(), io::ErrorKind::InvalidData | io::ErrorKind::TimedOut) => {
-            tracing::warn!("dropped a client: {error}")
-        }
-        _ => {}
+    if let Err(error) = connection.converse(&stop).await
+        && matches!(error.kind(), io::ErrorKind::InvalidData | io::ErrorKind::TimedOut)
+    {
+        tracing::warn!("dropped a client: {error}");
     }
 }
 
@@ -38,12 +39,38 @@ enum Job {
     Encoded(Vec<u8>),
 }
 
+impl Job {
+    /// A request that may change a document is never answered early, since the client must know if it did.
+    fn may_be_answered_early(&self) -> bool {
+        match self {
+            Self::Encoded(_) | Self::Decoded(Request::Open(..) | Request::Edit(..) | Request::Close(_)) => false,
+            Self::Decoded(_) => true,
+        }
+    }
+
+    fn into_request(self) -> Result<Request, String> {
+        match self {
+            Self::Decoded(request) => Ok(request),
+            Self::Encoded(payload) => wire::read_payload(&payload),
+        }
+    }
+}
+
 /// Tells a worker to stop once nobody waits for it, however that comes about.
-struct Abandon(Arc<AtomicBool>);
+#[derive(Default)]
+struct Abandon {
+    flag: Arc<AtomicBool>,
+}
+
+impl Abandon {
+    fn now(&self) {
+        self.flag.store(true, Ordering::Relaxed);
+    }
+}
 
 impl Drop for Abandon {
     fn drop(&mut self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.now();
     }
 }
 
@@ -84,23 +111,30 @@ impl<S: Stream> Connection<S> {
                 }
             };
             match job {
-                Err(why) => self.send(id, &undecodable(why)).await?,
-                // Its request has been answered already.
-                Ok(Job::Decoded(Request::Cancel)) => {}
-                Ok(Job::Decoded(Request::Stop)) => {
-                    self.send(id, &Response::Done).await?;
-                    stop.notify_one();
-                }
-                Ok(Job::Decoded(Request::Subscribe)) => {
-                    self.events = Some(self.service.store.subscribe());
-                    self.send(id, &Response::Done).await?;
-                }
-                Ok(Job::Decoded(request)) => match self.service.answer_quickly(&request) {
-                    Some(response) => self.send(id, &response).await?,
-                    None => self.delegate(id, Job::Decoded(request)).await?,
-                },
+                Ok(Job::Decoded(request)) => self.answer(id, request, stop).await?,
                 Ok(job) => self.delegate(id, job).await?,
+                Err(why) => self.send(id, &undecodable(why)).await?,
             }
+        }
+    }
+
+    async fn answer(&mut self, id: u32, request: Request, stop: &Notify) -> io::Result<()> {
+        match request {
+            // Its request has been answered already.
+            Request::Cancel => Ok(()),
+            Request::Stop => {
+                self.send(id, &Response::Done).await?;
+                stop.notify_one();
+                Ok(())
+            }
+            Request::Subscribe => {
+                self.events = Some(self.service.store.subscribe());
+                self.send(id, &Response::Done).await
+            }
+            request => match self.service.answer_quickly(&request) {
+                Some(response) => self.send(id, &response).await,
+                None => self.delegate(id, Job::Decoded(request)).await,
+            },
         }
     }
 
@@ -138,38 +172,41 @@ impl<S: Stream> Connection<S> {
         Ok(())
     }
 
+    /// If the next frame is a `Cancel`, takes it and returns the id of the request that it is for.
+    fn take_cancellation(&mut self) -> Option<u32> {
+        let Next::Frame { id, payload } = self.frames.peek() else { return None };
+        if payload.len() != CANCEL_PAYLOAD || wire::read_payload(payload) != Ok(Request::Cancel) {
+            return None;
+        }
+        self.frames.advance(HEADER + CANCEL_PAYLOAD);
+        Some(id)
+    }
+
     /// Has a worker answer, and meanwhile listens for the client to cancel or to go.
     async fn delegate(&mut self, id: u32, job: Job) -> io::Result<()> {
-        // A request that may change a document is never answered early, since the client must know if it did.
-        let may_cancel = matches!(&job, Job::Decoded(request) if !matches!(request, Request::Open(..) | Request::Edit(..) | Request::Close(_)));
+        let may_be_answered_early = job.may_be_answered_early();
         let service = self.service.clone();
         let documents = self.documents.clone();
-        let abandon = Abandon(Arc::default());
-        let interrupt = Interrupt::when(abandon.0.clone());
+        let abandon = Abandon::default();
+        let interrupt = Interrupt::when(abandon.flag.clone());
         let mut worker = tokio::task::spawn_blocking(move || {
-            let request = match job {
-                Job::Decoded(request) => Ok(request),
-                Job::Encoded(payload) => wire::read_payload(&payload),
+            let response = match job.into_request() {
+                Ok(request) => service.answer(request, &documents, &interrupt),
+                Err(why) => undecodable(why),
             };
             let mut frame = Vec::new();
-            encode(
-                id,
-                &request.map_or_else(undecodable, |request| service.answer(request, &documents, &interrupt)),
-                &mut frame,
-            );
+            encode(id, &response, &mut frame);
             frame
         });
         loop {
-            if let Next::Frame { id: target, payload } = self.frames.peek()
-                && payload.len() == 1
-                && wire::read_payload(payload) == Ok(Request::Cancel)
-            {
-                self.frames.advance(HEADER + 1);
-                if target == id && may_cancel {
+            while let Some(target) = self.take_cancellation() {
+                if target != id {
+                    continue;
+                }
+                if may_be_answered_early {
                     return self.send(id, &Response::Refused(service::cancelled())).await;
                 }
-                abandon.0.fetch_or(target == id, Ordering::Relaxed);
-                continue;
+                abandon.now();
             }
             tokio::select! {
                 frame = &mut worker => return self.frames.send(&frame?).await,

@@ -42,8 +42,10 @@ impl<S: Stream> Frames<S> {
     pub fn peek(&self) -> Next<'_> {
         let Some((header, rest)) = self.unused().split_first_chunk::<HEADER>() else { return Next::Incomplete };
         let (length, id) = wire::read_header(header);
+        if length > wire::MAX_PAYLOAD {
+            return Next::Oversized { id };
+        }
         match rest.get(..length) {
-            _ if length > wire::MAX_PAYLOAD => Next::Oversized { id },
             Some(payload) => Next::Frame { id, payload },
             None => Next::Incomplete,
         }
@@ -51,7 +53,8 @@ impl<S: Stream> Frames<S> {
 
     /// Waits for more bytes. It can be dropped before it ends without losing any.
     pub async fn receive(&mut self) -> io::Result<()> {
-        self.received.drain(..std::mem::take(&mut self.used));
+        self.received.drain(..self.used);
+        self.used = 0;
         if self.received.is_empty() {
             self.received.shrink_to(USUAL_BYTES);
         }

@@ -25,6 +25,10 @@ use tokio::task::JoinSet;
 const WORKERS: usize = 64;
 /// How often to see whether the daemon is idle, or has lost its socket to a cleaner of temporary files.
 const HOUSEKEEPING: Duration = Duration::from_secs(2);
+/// However short the idle timeout is.
+const FASTEST_HOUSEKEEPING: Duration = Duration::from_millis(10);
+/// A failure to accept, such as a lack of descriptors, would otherwise come again at once.
+const PAUSE_AFTER_FAILURE: Duration = Duration::from_millis(50);
 
 pub struct Options {
     pub rules: Option<PathBuf>,
@@ -86,26 +90,29 @@ async fn listen(options: &Options) -> Result<()> {
     let stop = Arc::new(Notify::new());
     let mut clients = JoinSet::new();
     let mut last_busy = Instant::now();
-    let mut housekeeping = tokio::time::interval(
-        options.idle_timeout.unwrap_or(HOUSEKEEPING).clamp(Duration::from_millis(10), HOUSEKEEPING),
-    );
-    housekeeping.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
+    let mut housekeeping = housekeeping_timer(options.idle_timeout);
     let reason = loop {
         tokio::select! {
             accepted = listener.accept() => match accepted {
-                Ok(stream) if platform::is_from_this_user(&stream) => _ = clients.spawn(connection::serve(stream, service.clone(), stop.clone())),
+                Ok(stream) if platform::is_from_this_user(&stream) => {
+                    clients.spawn(connection::serve(stream, service.clone(), stop.clone()));
+                }
                 Ok(_) => tracing::warn!("refused a client of another user"),
                 Err(error) => {
                     tracing::warn!("cannot accept a client: {error}");
-                    tokio::time::sleep(Duration::from_millis(50)).await;
+                    tokio::time::sleep(PAUSE_AFTER_FAILURE).await;
                 }
             },
             Some(_) = clients.join_next() => last_busy = Instant::now(),
-            _ = housekeeping.tick() => match options.idle_timeout {
-                _ if !claim.holds() => break "its socket was removed",
-                Some(timeout) if clients.is_empty() && last_busy.elapsed() >= timeout => break "idle",
-                _ => {}
-            },
+            _ = housekeeping.tick() => {
+                if !claim.holds() {
+                    break "its socket was removed";
+                }
+                let has_timed_out = options.idle_timeout.is_some_and(|timeout| last_busy.elapsed() >= timeout);
+                if clients.is_empty() && has_timed_out {
+                    break "idle";
+                }
+            }
             () = stop.notified() => break "asked to",
             () = &mut termination => break "signalled",
         }
@@ -116,6 +123,13 @@ async fn listen(options: &Options) -> Result<()> {
     Ok(())
 }
 
+fn housekeeping_timer(idle_timeout: Option<Duration>) -> tokio::time::Interval {
+    let period = idle_timeout.unwrap_or(HOUSEKEEPING).clamp(FASTEST_HOUSEKEEPING, HOUSEKEEPING);
+    let mut timer = tokio::time::interval(period);
+    timer.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
+    timer
+}
+
 fn beside(socket: &Path, extension: &str) -> PathBuf {
     socket.with_added_extension(extension)
 }
@@ -124,7 +138,9 @@ fn beside(socket: &Path, extension: &str) -> PathBuf {
 pub fn embed(settings: Builder, watching: Option<Watching>) -> Result<Builder> {
     let runtime = runtime()?;
     let store = Arc::new(Store::new(settings.rules_directory()));
-    watching.map(|watching| store::watch(store.clone(), watching)).transpose()?;
+    if let Some(watching) = watching {
+        store::watch(store.clone(), watching)?;
+    }
     let service = Arc::new(Service::new(store, None));
     let handle = runtime.handle().clone();
     store::worker("service").spawn(move || runtime.block_on(std::future::pending::<()>()))?;

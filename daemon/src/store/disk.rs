@@ -61,22 +61,30 @@ pub struct Disk {
 
 /// Reads a file, unless it is a FIFO, a device or the like, or passes the limit on size.
 pub fn read_regular_file(path: &Path) -> io::Result<Vec<u8>> {
-    let check = |metadata: std::fs::Metadata| match metadata.len() as usize {
-        _ if !metadata.is_file() => Err(io::Error::other("it is not a regular file")),
-        length if length > limits::FILE_BYTES => Err(too_large()),
-        length => Ok(length),
-    };
     // Opening a device can have effects of its own, and the path can change between the two looks.
-    check(path.metadata()?)?;
+    readable_length(&path.metadata()?)?;
     let file = platform::open_without_blocking(path)?;
-    let length = check(file.metadata()?)?;
+    let length = readable_length(&file.metadata()?)?;
     read_bounded(file, length)
+}
+
+fn readable_length(metadata: &std::fs::Metadata) -> io::Result<usize> {
+    if !metadata.is_file() {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    let length = metadata.len() as usize;
+    if length > limits::FILE_BYTES {
+        return Err(too_large());
+    }
+    Ok(length)
 }
 
 /// Reads and decodes a file that need not be watched.
 pub fn read_source(path: &Path) -> Result<Source, Problem> {
     let bytes = read_regular_file(path).map_err(|error| resolve::unreadable(path, &error))?;
-    Ok(resolve::decode(path, bytes, FORMATS.decoder(path.extension().unwrap_or_default()))?.0)
+    let decoder = FORMATS.decoder(path.extension().unwrap_or_default());
+    let (source, _) = resolve::decode(path, bytes, decoder)?;
+    Ok(source)
 }
 
 impl Disk {
@@ -101,47 +109,61 @@ impl Disk {
         self.changes.load(Ordering::Relaxed)
     }
 
+    /// `asked` is the time of the request, or `None` if it is only the watcher that looks.
     fn look(&self, path: &Path, asked: Option<u64>) -> Version {
         let stamp = Some(Stamp::of(path));
-        let known = self.lock().get_mut(path).filter(|known| known.stamp == stamp).map(|known| {
+        if let Some(known) = self.lock().get_mut(path)
+            && known.stamp == stamp
+        {
             known.last_asked = asked.unwrap_or(known.last_asked);
-            known.version
-        });
-        known.unwrap_or_else(|| self.load(path, asked).0)
+            return known.version;
+        }
+        let (version, _) = self.load(path, asked);
+        version
     }
 
     fn load(&self, path: &Path, asked: Option<u64>) -> (Version, io::Result<Vec<u8>>) {
-        let stamp = Some(Stamp::of(path)).filter(|stamp| stamp.is_settled());
+        let stamp = Stamp::of(path);
+        let was_settled = stamp.is_settled();
         let bytes = read_regular_file(path);
         let version = resolve::version_of(&bytes);
         // A failure to read may pass, as running out of descriptors does, with no change to the metadata.
-        let stamp = stamp.filter(|_| bytes.is_ok() || version == ABSENT);
+        let is_lasting = bytes.is_ok() || version == ABSENT;
+        let stamp = (was_settled && is_lasting).then_some(stamp);
         let mut tracked = self.lock();
         let last_asked = asked.or(tracked.get(path).map(|known| known.last_asked)).unwrap_or(0);
-        match tracked.insert(path.into(), Tracked { stamp, version, last_asked }) {
-            Some(known) => _ = self.changes.fetch_add(u64::from(known.version != version), Ordering::Relaxed),
-            None => self.on_new_file.get().into_iter().for_each(|wake| wake()),
+        let old = tracked.insert(path.into(), Tracked { stamp, version, last_asked });
+        if let Some(old) = old {
+            if old.version != version {
+                self.changes.fetch_add(1, Ordering::Relaxed);
+            }
+        } else if let Some(wake) = self.on_new_file.get() {
+            wake();
         }
         if tracked.len() > TRACKED_FILES {
-            let mut times: Vec<_> = tracked.values().map(|known| known.last_asked).collect();
-            let median = *times.select_nth_unstable(TRACKED_FILES / 2).1;
-            tracked.retain(|_, known| known.last_asked > median);
+            forget_older_half(&mut tracked);
         }
         (version, bytes)
     }
 
-    fn tick(&self) -> Option<u64> {
-        Some(self.clock.fetch_add(1, Ordering::Relaxed))
+    fn tick(&self) -> u64 {
+        self.clock.fetch_add(1, Ordering::Relaxed)
     }
+}
+
+fn forget_older_half(tracked: &mut HashMap<PathBuf, Tracked>) {
+    let mut times: Vec<_> = tracked.values().map(|known| known.last_asked).collect();
+    let (_, &mut median, _) = times.select_nth_unstable(TRACKED_FILES / 2);
+    tracked.retain(|_, known| known.last_asked > median);
 }
 
 impl Files for Disk {
     fn read(&self, path: &Path) -> (Version, io::Result<Vec<u8>>) {
-        self.load(path, self.tick())
+        self.load(path, Some(self.tick()))
     }
 
     fn version(&self, path: &Path) -> Version {
-        self.look(path, self.tick())
+        self.look(path, Some(self.tick()))
     }
 
     fn overview(&self) -> &dyn Overview {
@@ -157,10 +179,12 @@ impl Files for Disk {
 /// The path without `..`, which may follow a link, so that one file has one path.
 pub fn real_folder(path: &Path) -> PathBuf {
     let has_parent_step = path.components().any(|part| part == std::path::Component::ParentDir);
-    let folder = path
-        .parent()
-        .filter(|_| has_parent_step)
-        .and_then(|folder| folder.canonicalize().ok())
-        .map(lacuna_client::platform::plain);
-    folder.zip(path.file_name()).map_or_else(|| resolve::address::tidy(path), |(folder, name)| folder.join(name))
+    if has_parent_step
+        && let Some(folder) = path.parent()
+        && let Some(name) = path.file_name()
+        && let Ok(folder) = folder.canonicalize()
+    {
+        return lacuna_client::platform::plain(folder).join(name);
+    }
+    resolve::address::tidy(path)
 }

@@ -87,9 +87,10 @@ impl Store {
         let (snapshot, outlook) = loader.reload(self.directory.as_deref(), &self.library);
         if let Some(new) = snapshot.map(Arc::new) {
             tracing::info!(rules = new.own_rules(), compiled = new.compiled, problems = new.problems.len(), "loaded");
+            let old = self.snapshot.send_replace(Some(new.clone()));
             // Comparing comes after the swap, and only if someone listens.
-            if let Some(old) =
-                self.snapshot.send_replace(Some(new.clone())).filter(|_| self.events.receiver_count() > 0)
+            if let Some(old) = old
+                && self.events.receiver_count() > 0
             {
                 self.announce(Event::Reloaded(new.since(&old)));
             }

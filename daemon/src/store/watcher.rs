@@ -43,8 +43,9 @@ impl Interests {
         let rule_folders: HashSet<_> = rule_folders.iter().cloned().flat_map(with_target).collect();
         let mut interests = Self { watched: rule_folders.clone(), rule_folders, ..Self::default() };
         for file in files.flat_map(with_target) {
-            if !file.parent().is_some_and(|folder| interests.watched.contains(folder)) {
-                interests.watched.extend(file.ancestors().skip(1).find(|folder| folder.is_dir()).map(PathBuf::from));
+            let is_watched = file.parent().is_some_and(|folder| interests.watched.contains(folder));
+            if !is_watched && let Some(nearest) = file.ancestors().skip(1).find(|folder| folder.is_dir()) {
+                interests.watched.insert(nearest.into());
             }
             interests.paths.extend(file.ancestors().map(PathBuf::from));
         }
@@ -60,8 +61,13 @@ impl Interests {
 pub fn watch(store: Arc<Store>, watching: Watching) -> std::io::Result<()> {
     let (wake, wakes) = sync_channel(1);
     let waker = wake.clone();
-    store.disk.on_new_file.get_or_init(|| Box::new(move || _ = waker.try_send(())));
+    store.disk.on_new_file.get_or_init(|| Box::new(move || wake_up(&waker)));
     super::worker("watcher").spawn(move || run(&store, watching, wake, &wakes)).map(drop)
+}
+
+fn wake_up(wake: &SyncSender<()>) {
+    // If the channel is full, the watcher will look again anyway.
+    let _ = wake.try_send(());
 }
 
 fn run(store: &Store, watching: Watching, wake: SyncSender<()>, wakes: &Receiver<()>) {
@@ -75,34 +81,40 @@ fn run(store: &Store, watching: Watching, wake: SyncSender<()>, wakes: &Receiver
         let files = store.disk.paths();
         let known_files = files.len();
         if let Some(watcher) = &mut watcher {
-            let failure = rewatch(
-                watcher,
-                &interests,
-                Interests::new(&folders, files.into_iter().chain(store.directory.clone())),
-            );
-            if let (Some(error), false) = (&failure, is_blind) {
+            let wanted = Interests::new(&folders, files.into_iter().chain(store.directory.clone()));
+            let failure = rewatch(watcher, &interests, wanted);
+            if !is_blind && let Some(error) = &failure {
                 tracing::warn!("polling, since a folder cannot be watched: {error}");
             }
             is_blind = failure.is_some();
         }
         let outlook = store.reload();
-        if std::mem::replace(&mut changes, store.disk.count_changes()) != changes {
+        let changes_now = store.disk.count_changes();
+        if changes_now != changes {
             store.announce(Event::SchemasChanged);
         }
-        if std::mem::replace(&mut folders, outlook.folders) != folders || store.disk.paths().len() != known_files {
+        changes = changes_now;
+
+        let has_more_to_watch = outlook.folders != folders || store.disk.paths().len() != known_files;
+        folders = outlook.folders;
+        if has_more_to_watch {
             continue;
         }
-        let pause = if is_blind { POLL } else { RESCAN };
-        if wakes
-            .recv_timeout(
-                outlook
-                    .deadline
-                    .map_or(pause, |deadline| pause.min(deadline.saturating_duration_since(Instant::now()))),
-            )
-            .is_ok()
-        {
-            let started = Instant::now();
-            while started.elapsed() < LONGEST_WAIT && wakes.recv_timeout(QUIET).is_ok() {}
+        let mut pause = if is_blind { POLL } else { RESCAN };
+        if let Some(deadline) = outlook.deadline {
+            pause = pause.min(deadline.saturating_duration_since(Instant::now()));
+        }
+        if wakes.recv_timeout(pause).is_ok() {
+            wait_for_quiet(wakes);
+        }
+    }
+}
+
+fn wait_for_quiet(wakes: &Receiver<()>) {
+    let started = Instant::now();
+    while started.elapsed() < LONGEST_WAIT {
+        if wakes.recv_timeout(QUIET).is_err() {
+            return;
         }
     }
 }
@@ -111,21 +123,29 @@ fn run(store: &Store, watching: Watching, wake: SyncSender<()>, wakes: &Receiver
 fn rewatch(watcher: &mut RecommendedWatcher, shared: &Mutex<Interests>, new: Interests) -> Option<notify::Error> {
     let watched = new.watched.clone();
     let old = std::mem::replace(&mut *shared.lock().unwrap_or_else(PoisonError::into_inner), new);
-    old.watched.difference(&watched).for_each(|folder| _ = watcher.unwatch(folder));
-    let failures = watched
-        .iter()
-        .filter_map(|folder| watcher.watch(folder, RecursiveMode::NonRecursive).err().filter(|_| folder.is_dir()));
-    failures.collect::<Vec<_>>().pop()
+    for folder in old.watched.difference(&watched) {
+        // The watch may have gone with its folder.
+        let _ = watcher.unwatch(folder);
+    }
+    let mut failure = None;
+    for folder in &watched {
+        let outcome = watcher.watch(folder, RecursiveMode::NonRecursive);
+        if outcome.is_err() && folder.is_dir() {
+            failure = outcome.err();
+        }
+    }
+    failure
 }
 
 fn start(interests: Arc<Mutex<Interests>>, wake: SyncSender<()>) -> Option<RecommendedWatcher> {
     let on_event = move |event: notify::Result<notify::Event>| {
         let interests = interests.lock().unwrap_or_else(PoisonError::into_inner);
-        if event
-            .ok()
-            .is_none_or(|event| event.paths.is_empty() || event.paths.iter().any(|path| interests.include(path)))
-        {
-            _ = wake.try_send(());
+        let may_matter = match event {
+            Ok(event) => event.paths.is_empty() || event.paths.iter().any(|path| interests.include(path)),
+            Err(_) => true,
+        };
+        if may_matter {
+            wake_up(&wake);
         }
     };
     // The default reports reads too, and every look would then cause another.
