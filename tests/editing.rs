@@ -120,3 +120,13 @@ fn infer_writes_rules_that_its_files_satisfy() {
     assert!(project.read("r.rules").contains("r = x:h?, p+\n"), "{}", project.read("r.rules"));
     assert_eq!(project.run(&["check", "--schema", "r.rules", "a.xml", "b.xml"]).status, 0);
 }
+
+#[test]
+fn infer_with_json_prints_the_same_rules_in_one_object() {
+    let project = Project::new(&[("a.xml", "<r><p/></r>")]);
+    let rules = project.run(&["infer", "a.xml"]).stdout;
+    assert!(rules.contains("r = p\n"), "{rules}");
+    let output = project.run(&["infer", "--json", "a.xml"]);
+    assert_eq!(output.status, 0);
+    assert_eq!(serde_json::from_str::<Value>(&output.stdout).unwrap(), json!({"rules": rules}));
+}

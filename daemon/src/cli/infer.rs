@@ -1,7 +1,7 @@
 //! `lacuna infer`.
 
 use super::args::{Common, Infer};
-use super::{Verdict, inputs};
+use super::{Verdict, inputs, json};
 use crate::store::{self, Store};
 use anyhow::{Result, anyhow, ensure};
 use lacuna_rules::Interrupt;
@@ -24,6 +24,11 @@ pub fn run(common: &Common, args: &Infer) -> Result<Verdict> {
         ensure!(inference.add(&analysis), "{} is not well-formed; `lacuna check` says where", file.display());
     }
     let documents = count(files.len(), "document");
-    write!(std::io::stdout(), "// What the elements hold in {documents}.\n{}", inference.rules())?;
+    let rules = format!("// What the elements hold in {documents}.\n{}", inference.rules());
+    if common.json {
+        json::print(&serde_json::json!({"rules": rules}))?;
+    } else {
+        write!(std::io::stdout(), "{rules}")?;
+    }
     Ok(Verdict::Yes)
 }
