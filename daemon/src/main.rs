@@ -8,6 +8,7 @@ mod cli;
 mod fetch;
 mod formats;
 mod lsp;
+mod missing_schema;
 mod platform;
 mod routes;
 mod server;

@@ -4,9 +4,9 @@ use super::args::Style;
 use super::terminal::{BAD, GOOD, paint, remark, say, short_path};
 use super::verdict::Verdict;
 use super::{findings, github, json, sarif};
+use crate::missing_schema::{self, has_advice};
 use anyhow::Result;
 use lacuna_client::{Finding, Severity};
-use lacuna_rules::problem::Code;
 use lacuna_rules::text::wording::count;
 use lacuna_xml::resolve::Advice;
 use std::collections::HashMap;
@@ -53,15 +53,6 @@ pub struct Report {
     shows_progress: bool,
 }
 
-fn has_advice(finding: &Finding, advice: Advice) -> bool {
-    finding.help.as_deref() == Some(advice.help())
-}
-
-fn is_about_a_missing_schema(finding: &Finding) -> bool {
-    [Code::NoSchema, Code::SchemaNotFound].map(Code::as_str).contains(&&*finding.code)
-        || has_advice(finding, Advice::Fetch)
-}
-
 impl Report {
     pub fn new(style: Style, total: usize, is_project: bool) -> Self {
         Self {
@@ -98,8 +89,12 @@ impl Report {
         } else {
             self.write(found)?;
         }
-        if self.tally.checked < self.total && self.started.elapsed() > PROGRESS_AFTER && std::io::stderr().is_terminal()
-        {
+        self.show_progress()
+    }
+
+    fn show_progress(&mut self) -> Result<()> {
+        let is_worth_showing = self.tally.checked < self.total && self.started.elapsed() > PROGRESS_AFTER;
+        if is_worth_showing && std::io::stderr().is_terminal() {
             self.shows_progress = true;
             write!(std::io::stderr(), "checked {} of {}", self.tally.checked, self.total)?;
         }
@@ -108,7 +103,7 @@ impl Report {
 
     /// True if the document has no schema. That one could be had is still worth a warning.
     fn excuse_lack_of_schema(&mut self, found: &mut Vec<Finding>) -> bool {
-        let Some(at) = found.iter().position(|finding| finding.code == Code::NoSchema.as_str()) else { return false };
+        let Some(at) = found.iter().position(missing_schema::is_unnamed) else { return false };
         self.tally.without_schema += 1;
         if has_advice(&found[at], Advice::Fetch) || has_advice(&found[at], Advice::Choose) {
             found[at].severity = Severity::Warning;
@@ -119,9 +114,10 @@ impl Report {
     }
 
     fn write(&mut self, found: Vec<Finding>) -> Result<()> {
+        let gathers_missing = self.style == Style::Rich && self.total > 1;
         let mut occurrences = HashMap::<_, usize>::new();
         for finding in found {
-            if self.style == Style::Rich && self.total > 1 && is_about_a_missing_schema(&finding) {
+            if gathers_missing && missing_schema::is_lacking_or_fetchable(&finding) {
                 match self.missing.iter_mut().find(|(first, _)| first.message == finding.message) {
                     Some((_, documents)) => *documents += 1,
                     None => self.missing.push((finding, 1)),
@@ -182,11 +178,14 @@ impl Report {
         let Tally { failed, without_schema, errors, warnings, .. } = self.tally;
         let files = count(self.total, "file");
         let tally = findings::tally(errors, warnings);
-        let mut summary = match failed {
-            0 if warnings == 0 => format!("{}: {files}", paint(GOOD, "valid")),
-            0 => format!("{}: {files}, with {tally}", paint(GOOD, "valid")),
-            _ if self.total == 1 => format!("{} in {files}", paint(BAD, tally)),
-            _ => format!("{} in {failed} of {files}", paint(BAD, tally)),
+        let mut summary = if failed == 0 && warnings == 0 {
+            format!("{}: {files}", paint(GOOD, "valid"))
+        } else if failed == 0 {
+            format!("{}: {files}, with {tally}", paint(GOOD, "valid"))
+        } else if self.total == 1 {
+            format!("{} in {files}", paint(BAD, tally))
+        } else {
+            format!("{} in {failed} of {files}", paint(BAD, tally))
         };
         if without_schema > 0 {
             summary += &format!("; {without_schema} without a schema, and only checked for syntax");

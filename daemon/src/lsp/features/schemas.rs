@@ -6,15 +6,15 @@ use crate::lsp::abilities::{ASSOCIATE_COMMAND, FETCH_COMMAND};
 use crate::lsp::inbox::Incoming;
 use crate::lsp::messages::show_message;
 use crate::lsp::session::{Buffer, Session};
+use crate::missing_schema;
 use crate::store::{self, wording};
 use anyhow::{Context, Result, anyhow, bail};
 use gen_lsp_types::{self as lsp, MessageType, Uri};
-use lacuna_client::{Document, Finding};
-use lacuna_rules::problem::Code;
+use lacuna_client::Document;
 use lacuna_rules::text::encoding;
 use lacuna_rules::text::wording::{count, quote};
 use lacuna_xml::library::{CONFIG_FILE, association_text};
-use lacuna_xml::resolve::{Advice, address};
+use lacuna_xml::resolve::address;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
@@ -32,14 +32,6 @@ struct Arguments {
     namespace: Option<String>,
 }
 
-fn lacks_schema(finding: &Finding) -> bool {
-    finding.code == Code::NoSchema.as_str() || finding.code == Code::SchemaNotFound.as_str()
-}
-
-fn is_fetchable(finding: &Finding) -> bool {
-    finding.help.as_deref() == Some(Advice::Fetch.help())
-}
-
 fn share_a_line(a: lsp::Range, b: lsp::Range) -> bool {
     a.start.line <= b.end.line && b.start.line <= a.end.line
 }
@@ -49,7 +41,7 @@ pub fn actions(buffer: &mut Buffer, range: lsp::Range) -> lacuna_client::Result<
     let positions = buffer.positions();
     let at_cursor = findings
         .iter()
-        .filter(|finding| lacks_schema(finding) || is_fetchable(finding))
+        .filter(|finding| missing_schema::is_lacking_or_fetchable(finding))
         .map(|finding| (finding, diagnostic(buffer, &positions, finding)))
         .find(|(_, shown)| share_a_line(shown.range, range));
     let Some((finding, shown)) = at_cursor else { return Ok(Vec::new()) };
@@ -71,11 +63,11 @@ pub fn actions(buffer: &mut Buffer, range: lsp::Range) -> lacuna_client::Result<
     if let Some(address) = choices.addresses.first() {
         actions.push(action(format!("Download {address}"), FETCH_COMMAND, json!({"uri": uri})));
     }
-    if !lacks_schema(finding) {
+    if !missing_schema::is_lacking(finding) {
         return Ok(actions);
     }
     // Documents that name a schema of their own must not be given another along with this one.
-    let namespace = choices.namespace.filter(|_| finding.code == Code::NoSchema.as_str());
+    let namespace = choices.namespace.filter(|_| missing_schema::is_unnamed(finding));
     let folder = buffer.open.path.parent().unwrap_or(&buffer.open.path);
     for schema in &choices.schemas {
         let name = quote(&wording::slashed(&address::relative(folder, schema)));

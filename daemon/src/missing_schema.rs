@@ -1,0 +1,24 @@
+//! Tells which findings are about a schema that is missing, for the command line and the language server alike.
+
+use lacuna_client::Finding;
+use lacuna_rules::problem::Code;
+use lacuna_xml::resolve::Advice;
+
+/// The document names no schema, and none has been found for it.
+pub fn is_unnamed(finding: &Finding) -> bool {
+    finding.code == Code::NoSchema.as_str()
+}
+
+/// The document has no schema at all, whether or not it names one.
+pub fn is_lacking(finding: &Finding) -> bool {
+    is_unnamed(finding) || finding.code == Code::SchemaNotFound.as_str()
+}
+
+/// The schema is lacking, or a part of it has yet to be downloaded.
+pub fn is_lacking_or_fetchable(finding: &Finding) -> bool {
+    is_lacking(finding) || has_advice(finding, Advice::Fetch)
+}
+
+pub fn has_advice(finding: &Finding, advice: Advice) -> bool {
+    finding.help.as_deref() == Some(advice.help())
+}
