@@ -12,6 +12,14 @@ use std::process::Command;
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
+/// A socket refuses a timeout of zero.
+const SHORTEST_TIMEOUT: Duration = Duration::from_millis(1);
+/// How long a daemon may take to start, however short the timeout for answers is.
+const LEAST_TIME_TO_START: Duration = Duration::from_secs(15);
+/// Every daemon speaks at least this version.
+const ANY_VERSION: u16 = 0;
+
 type Opener = Arc<dyn Fn() -> std::io::Result<Stream> + Send + Sync>;
 
 /// Says which daemon a [`Client`] talks to. There is one for each user and rules directory.
@@ -34,7 +42,7 @@ impl Default for Builder {
             socket: None,
             program: None,
             may_start: true,
-            timeout: Some(Duration::from_secs(30)),
+            timeout: Some(DEFAULT_TIMEOUT),
             opener: None,
         }
     }
@@ -75,7 +83,7 @@ impl Builder {
 
     /// How long to wait for an answer, or `None` for ever. The default is 30 seconds.
     pub fn timeout(self, timeout: Option<Duration>) -> Self {
-        Self { timeout: timeout.map(|timeout| timeout.max(Duration::from_millis(1))), ..self }
+        Self { timeout: timeout.map(|timeout| timeout.max(SHORTEST_TIMEOUT)), ..self }
     }
 
     /// Talks to a service in this process.
@@ -93,9 +101,9 @@ impl Builder {
         let directory = self.rules.clone().or_else(named).or_else(nearest)?;
         // The directory may be gone for a moment, and must keep its daemon meanwhile.
         let resolve = |part: &Path| {
-            Some(
-                part.canonicalize().ok()?.components().chain(directory.strip_prefix(part).ok()?.components()).collect(),
-            )
+            let real = part.canonicalize().ok()?;
+            let rest = directory.strip_prefix(part).ok()?;
+            Some(real.components().chain(rest.components()).collect())
         };
         directory.ancestors().find_map(resolve).map(platform::plain)
     }
@@ -115,7 +123,7 @@ impl Builder {
 
     /// Ends the daemon, whatever its version, and waits until it has gone. False if none was running.
     pub fn stop(self) -> Result<bool> {
-        match self.start_daemon(false).open(0) {
+        match self.start_daemon(false).open(ANY_VERSION) {
             Ok(connection) => connection.stop().map(|()| true),
             Err(Error::NotRunning(_)) => Ok(false),
             Err(error) => Err(error),
@@ -126,7 +134,7 @@ impl Builder {
     #[doc(hidden)]
     pub fn stop_if_older(self) -> bool {
         // The connection that tells the version also says `Stop`, which therefore cannot hit a successor.
-        match self.start_daemon(false).open(0) {
+        match self.start_daemon(false).open(ANY_VERSION) {
             Ok(connection) if connection.version < wire::VERSION => matches!(connection.stop(), Err(Error::Timeout)),
             Err(Error::NotRunning(_) | Error::Io(_)) => false,
             _ => true,
@@ -153,29 +161,35 @@ impl Builder {
     /// Runs the daemon, and waits for its word that it is ready or why it is not. Losing a race to start it is
     /// normal: the loser says "ready" too, once the winner listens.
     fn start(&self, socket: &Path) -> Result<()> {
-        let program = self
-            .program
-            .clone()
-            .or_else(|| std::env::var_os("LACUNA_PROGRAM").map(PathBuf::from))
-            .unwrap_or("lacuna".into());
-        let mut command =
-            Command::new(if program.components().count() > 1 { absolute(&program) } else { program.clone() });
+        let named = || std::env::var_os("LACUNA_PROGRAM").map(PathBuf::from);
+        let program = self.program.clone().or_else(named).unwrap_or("lacuna".into());
+        let output = platform::spawn_detached(&mut self.serve_command(&program, socket))
+            .map_err(|error| Error::Start(format!("{}: {error}; is Lacuna installed?", program.display())))?;
+        let (sender, report) = mpsc::channel();
+        std::thread::spawn(move || {
+            let first_line = BufReader::new(output).lines().next().and_then(|line| line.ok());
+            sender.send(first_line)
+        });
+        let patience = self.timeout.unwrap_or(Duration::MAX).max(LEAST_TIME_TO_START);
+        match report.recv_timeout(patience) {
+            Ok(Some(line)) if line == wire::READY => Ok(()),
+            Ok(Some(why)) => Err(Error::Start(why)),
+            Ok(None) => Err(Error::Start(format!("{} ended without a word", program.display()))),
+            Err(_) => Err(Error::Timeout),
+        }
+    }
+
+    fn serve_command(&self, program: &Path, socket: &Path) -> Command {
+        let has_folder = program.components().count() > 1;
+        let mut command = Command::new(if has_folder { absolute(program) } else { program.into() });
         command.args(["serve", "--on-demand", "--socket"]).arg(socket).env_remove("LACUNA_RULES");
         // The daemon has another working directory.
         if let Some(catalog) = std::env::var_os("LACUNA_SYSTEM_CATALOG") {
             command.env("LACUNA_SYSTEM_CATALOG", absolute(catalog.as_ref()));
         }
-        command.args(self.rules.iter().flat_map(|rules| ["--rules".as_ref(), rules.as_os_str()]));
-        let output = platform::spawn_detached(&mut command)
-            .map_err(|error| Error::Start(format!("{}: {error}; is Lacuna installed?", program.display())))?;
-        let (sender, report) = mpsc::channel();
-        std::thread::spawn(move || sender.send(BufReader::new(output).lines().next().and_then(|line| line.ok())));
-        match report.recv_timeout(self.timeout.unwrap_or(Duration::MAX).max(Duration::from_secs(15))) {
-            Ok(Some(line)) if line == wire::READY => Ok(()),
-            Ok(line) => {
-                Err(Error::Start(line.unwrap_or_else(|| format!("{} ended without a word", program.display()))))
-            }
-            Err(_) => Err(Error::Timeout),
+        if let Some(rules) = &self.rules {
+            command.arg("--rules").arg(rules);
         }
+        command
     }
 }

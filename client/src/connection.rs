@@ -12,15 +12,19 @@ use std::time::Duration;
 #[derive(Clone, Debug, Default)]
 pub struct Canceller(Arc<Mutex<Option<Running>>>);
 
-/// A request that awaits its answer: its stream and its id.
-type Running = (Arc<Stream>, u32);
+/// A request that awaits its answer.
+#[derive(Debug)]
+struct Running {
+    stream: Arc<Stream>,
+    id: u32,
+}
 
 impl Canceller {
     /// Does nothing if no request is running.
     pub fn cancel(&self) {
         let mut frame = Vec::new();
         // The lock is held while writing, so that the frame cannot land inside the client's next one.
-        if let Some((stream, id)) = &*self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        if let Some(Running { stream, id }) = &*self.0.lock().unwrap_or_else(PoisonError::into_inner)
             && wire::write_frame(*id, &Request::Cancel, &mut frame).is_ok()
         {
             let _ = (&**stream).write_all(&frame);
@@ -68,37 +72,45 @@ impl Connection {
         }
     }
 
+    fn stream(&self) -> &Arc<Stream> {
+        &self.reader.get_ref().0
+    }
+
     pub fn call(&mut self, request: &Request, canceller: &Canceller) -> Result<Response> {
         self.last_id = self.last_id.checked_add(1).unwrap_or(1);
         wire::write_frame(self.last_id, request, &mut self.buffer)?;
-        let stream = self.reader.get_ref().0.clone();
+        let stream = self.stream().clone();
         (&*stream).write_all(&self.buffer)?;
-        canceller.watch(Some((stream, self.last_id)));
+        canceller.watch(Some(Running { stream, id: self.last_id }));
         let received = self.receive();
         canceller.watch(None);
-        match received? {
-            (id, _) if id != self.last_id => {
-                Err(Error::Protocol(format!("the answer is for request {id}, not {}", self.last_id)))
-            }
-            (_, Response::Refused(refusal)) => Err(refusal.into()),
-            (_, response) => Ok(response),
+        let (id, response) = received?;
+        if id != self.last_id {
+            return Err(Error::Protocol(format!("the answer is for request {id}, not {}", self.last_id)));
+        }
+        match response {
+            Response::Refused(refusal) => Err(refusal.into()),
+            response => Ok(response),
         }
     }
 
     /// Whether a frame, or the end of the stream, comes within `patience`.
     pub fn wait(&mut self, patience: Option<Duration>, usual: Option<Duration>) -> Result<bool> {
-        platform::set_timeout(
-            &self.reader.get_ref().0,
-            patience.map(|patience| patience.max(Duration::from_micros(1))),
-        )?;
+        // A socket refuses a timeout of zero.
+        let patience = patience.map(|patience| patience.max(Duration::from_micros(1)));
+        platform::set_timeout(self.stream(), patience)?;
         let outcome = loop {
             match self.reader.fill_buf().map(drop) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 outcome => break outcome.map_err(Error::from),
             }
         };
-        platform::set_timeout(&self.reader.get_ref().0, usual)?;
-        if matches!(outcome, Err(Error::Timeout)) { Ok(false) } else { outcome.map(|()| true) }
+        platform::set_timeout(self.stream(), usual)?;
+        match outcome {
+            Ok(()) => Ok(true),
+            Err(Error::Timeout) => Ok(false),
+            Err(error) => Err(error),
+        }
     }
 
     pub fn receive(&mut self) -> Result<(u32, Response)> {

@@ -29,7 +29,8 @@ pub fn run(common: &Common, args: &Check) -> Result<Verdict> {
     } else {
         inputs::documents(&args.files, is_project, &routes)?
     };
-    let mut report = Report::new(if common.json { Style::Json } else { args.format }, files.len(), is_project);
+    let style = if common.json { Style::Json } else { args.format };
+    let mut report = Report::new(style, files.len(), is_project);
     match &files[..] {
         [only] => report.add(only, Worker::new(&routes, args).check(only)?)?,
         _ => check_on_all_cores(&files, &routes, args, &mut report)?,
@@ -104,10 +105,13 @@ impl<'w> Worker<'w> {
         let document = match connect::stream_name(path) {
             None => Document::file(path),
             Some(name) => {
-                match connect::read(path).map(|bytes| resolve::decode(name, bytes, encoding::decode_document)) {
-                    Ok(Ok((source, _))) => Document::with_text(name, source.text()),
-                    Ok(Err(problem)) => return Ok(vec![wording::finding_in(&problem, path)]),
+                let bytes = match connect::read(path) {
+                    Ok(bytes) => bytes,
                     Err(error) => return Ok(unreadable(format!("{error:#}"))),
+                };
+                match resolve::decode(name, bytes, encoding::decode_document) {
+                    Ok((source, _)) => Document::with_text(name, source.text()),
+                    Err(problem) => return Ok(vec![wording::finding_in(&problem, path)]),
                 }
             }
         };

@@ -32,7 +32,10 @@ impl Common {
 
     /// Settings whose clients reach the service. `is_lasting` says that the command must see changes on disk.
     pub fn endpoint(&self, near: Option<&Path>, is_lasting: bool) -> Result<Builder> {
-        if let Some(rules) = self.rules.as_ref().filter(|rules| !rules.is_dir() && self.socket.is_none()) {
+        if self.socket.is_none()
+            && let Some(rules) = &self.rules
+            && !rules.is_dir()
+        {
             bail!("the rules directory {} does not exist", rules.display());
         }
         let settings = match near {
@@ -42,14 +45,13 @@ impl Common {
         if self.no_daemon {
             return server::embed(settings, is_lasting.then_some(Watching::Events));
         }
-        if let (Some(socket), Some(_)) = (&self.socket, &self.rules) {
+        if self.rules.is_some()
+            && let Some(socket) = &self.socket
+        {
             let served = settings.clone().connect()?.status()?.directory;
             if served != settings.rules_directory() {
-                bail!(
-                    "the daemon at {} serves other rules: {}",
-                    socket.display(),
-                    served.as_deref().unwrap_or("none".as_ref()).display()
-                );
+                let served = served.as_deref().unwrap_or("none".as_ref());
+                bail!("the daemon at {} serves other rules: {}", socket.display(), served.display());
             }
         }
         Ok(settings)
@@ -59,9 +61,10 @@ impl Common {
     pub fn routes(&self, home: Option<&Path>, is_lasting: bool) -> Result<Routes<'_>> {
         let is_in_environment = std::env::var_os("LACUNA_RULES").is_some_and(|rules| !rules.is_empty());
         let is_named = self.rules.is_some() || self.socket.is_some() || is_in_environment;
-        let home = home
-            .map_or_else(std::env::current_dir, |home| Ok(home.into()))
-            .context("cannot find the working directory")?;
+        let home = match home {
+            Some(home) => home.into(),
+            None => std::env::current_dir().context("cannot find the working directory")?,
+        };
         let fixed = is_named.then(|| self.settings().near(&home).rules_directory());
         Ok(Routes::new(fixed, home, Box::new(move |near| self.endpoint(Some(near), is_lasting))))
     }
@@ -106,9 +109,8 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     } else {
         store::read_regular_file(path)
     };
-    bytes.with_context(|| {
-        format!("cannot read {}", if is_standard_input(path) { STANDARD_INPUT.as_ref() } else { path }.display())
-    })
+    let name = if is_standard_input(path) { STANDARD_INPUT.as_ref() } else { path };
+    bytes.with_context(|| format!("cannot read {}", name.display()))
 }
 
 fn read_pipe(path: &Path) -> std::io::Result<Vec<u8>> {

@@ -55,11 +55,8 @@ pub fn in_folders(given: &[PathBuf]) -> Result<Vec<PathBuf>> {
             }
         }
         if files.len() == before {
-            bail!(
-                "there is no document in {}; these extensions count: {}",
-                path.display(),
-                DOCUMENT_EXTENSIONS.join(", ")
-            );
+            let extensions = DOCUMENT_EXTENSIONS.join(", ");
+            bail!("there is no document in {}; these extensions count: {extensions}", path.display());
         }
     }
     Ok(files)
@@ -72,20 +69,13 @@ pub fn in_project(given: &[PathBuf], routes: &Routes) -> Result<Vec<PathBuf>> {
     let mut stores = HashMap::new();
     let mut files = Vec::new();
     let given = expand(given);
-    for path in if given.is_empty() { &whole[..] } else { &given } {
+    let parts = if given.is_empty() { &whole[..] } else { &given };
+    for path in parts {
         if !path.is_dir() {
             files.push(path.clone());
             continue;
         }
-        let mut found = Vec::new();
-        for entry in disk::walk(&lacuna_client::platform::plain(std::path::absolute(path)?)) {
-            match entry {
-                Ok(entry) if entry.path().is_file() => found.push(entry.into_path()),
-                Err(error) if error.is_io() => bail!("cannot list {}: {error}", path.display()),
-                // Like git, go on past a pattern that cannot be read.
-                _ => {}
-            }
-        }
+        let mut found = files_not_ignored(path)?;
         found.sort_by(|a, b| a.parent().cmp(&b.parent()));
         let before = files.len();
         for siblings in found.chunk_by(|a, b| a.parent() == b.parent()) {
@@ -96,6 +86,20 @@ pub fn in_project(given: &[PathBuf], routes: &Routes) -> Result<Vec<PathBuf>> {
             files.extend(siblings.iter().filter(|file| counts(file)).cloned());
         }
         files[before..].sort();
+    }
+    Ok(files)
+}
+
+/// The files at any depth in `folder` that git does not ignore.
+fn files_not_ignored(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for entry in disk::walk(&lacuna_client::platform::plain(std::path::absolute(folder)?)) {
+        match entry {
+            Ok(entry) if entry.path().is_file() => files.push(entry.into_path()),
+            Err(error) if error.is_io() => bail!("cannot list {}: {error}", folder.display()),
+            // Like git, go on past a pattern that cannot be read.
+            _ => {}
+        }
     }
     Ok(files)
 }

@@ -16,6 +16,7 @@ mod github;
 mod infer;
 mod inputs;
 mod json;
+mod manual;
 mod original;
 mod query;
 mod report;
@@ -27,9 +28,8 @@ mod workbench;
 
 use anyhow::Result;
 use args::{Cli, Command};
-use clap::{CommandFactory, Parser};
+use clap::Parser;
 use lacuna_client::Question;
-use std::io::{self, Write};
 use std::process::ExitCode;
 use verdict::Verdict;
 
@@ -77,16 +77,7 @@ fn dispatch(Cli { command, common }: Cli) -> Result<Verdict> {
             let routes = |root: Option<&std::path::Path>| common.routes(root, true);
             crate::lsp::run(routes, |document| args.schemas.apply(document)).map(Verdict::from)
         }
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "lacuna", &mut script);
-            Ok(io::stdout().write_all(&script).map(|()| Verdict::Yes)?)
-        }
-        Command::Man { folder: None } => {
-            Ok(clap_mangen::Man::new(Cli::command()).render(&mut io::stdout()).map(|()| Verdict::Yes)?)
-        }
-        Command::Man { folder: Some(folder) } => Ok(std::fs::create_dir_all(&folder)
-            .and_then(|()| clap_mangen::generate_to(Cli::command(), &folder))
-            .map(|()| Verdict::Yes)?),
+        Command::Completions { shell } => manual::completions(shell),
+        Command::Man { folder } => manual::pages(folder.as_deref()),
     }
 }
