@@ -10,10 +10,12 @@ const DTD: &str = "<!ELEMENT r (s* | (a, b)*)><!ELEMENT s (a, b, a?)><!ELEMENT a
 /// `prepare` is given the size, and returns the work to be timed.
 fn row<Work: FnMut(&mut Daemon)>(what: &str, size: usize, rules: &str, prepare: impl Fn(usize) -> Work) {
     let [small, large] = [size, 10 * size].map(|size| {
-        let (mut daemon, mut work) = (Daemon::start(rules), prepare(size));
+        let mut daemon = Daemon::start(rules);
+        let mut work = prepare(size);
         std::fs::write(daemon.folder.path().join("r.dtd"), DTD).unwrap();
         let pid = daemon.client.status().unwrap().pid;
-        let (before, first) = (megabytes(pid, "VmHWM"), seconds(|| work(&mut daemon)));
+        let before = megabytes(pid, "VmHWM");
+        let first = seconds(|| work(&mut daemon));
         let memory = megabytes(pid, "VmHWM") - before;
         (median((0..6).map(|_| seconds(|| work(&mut daemon))).chain([first]).collect()), memory)
     });
@@ -25,6 +27,24 @@ fn row<Work: FnMut(&mut Daemon)>(what: &str, size: usize, rules: &str, prepare: 
         small.1,
         large.1
     );
+}
+
+/// `write` fills a project, and returns what to give `check` there.
+fn row_with_files(what: &str, size: usize, write: impl Fn(&Path, usize) -> &'static str) {
+    row(what, size, "", |size| {
+        let project = tempfile::tempdir().unwrap();
+        std::fs::create_dir(project.path().join(".git")).unwrap();
+        std::fs::write(project.path().join("r.dtd"), DTD).unwrap();
+        let argument = write(project.path(), size);
+        // Files this young would be read again each time, in case they had changed within one timestamp.
+        std::thread::sleep(lacuna_xml::disk::TIMESTAMP_STEP);
+        move |daemon: &mut Daemon| {
+            let mut command = std::process::Command::new(support::PROGRAM);
+            command.args(["check", argument, "--socket", &daemon.socket()]).current_dir(project.path());
+            let output = command.output().unwrap();
+            assert!(output.status.success(), "{output:?}");
+        }
+    });
 }
 
 fn check(text: String, faults: usize) -> impl FnMut(&mut Daemon) {
@@ -82,6 +102,25 @@ pub fn run(_: &Path) {
     row("`check`, one in ten out of order: children of one element", 1_000, "", |size| {
         check(format!("{0}<b/><a/>{0}", "<a/><b/>".repeat(2)).repeat(size / 10), size / 10)
     });
+    row_with_files("`check --project`: files of 20 sections", 500, |folder, size| {
+        for number in 0..size {
+            let shelf = folder.join(format!("shelf{}", number / 50));
+            std::fs::create_dir_all(&shelf).unwrap();
+            let text = format!("<!DOCTYPE r PUBLIC '-//Bench//DTD R//EN' 'r.dtd'><r>{}</r>", sections(20, 0));
+            std::fs::write(shelf.join(format!("{number}.xml")), text).unwrap();
+        }
+        "--project"
+    });
+    row_with_files("`check` of a book: included files", 200, |folder, size| {
+        let mut includes = String::new();
+        for number in 0..size {
+            std::fs::write(folder.join(format!("{number}.xml")), format!("<s id='s{number}'><a>text</a><b/></s>"))
+                .unwrap();
+            includes += &format!("<xi:include xmlns:xi='http://www.w3.org/2001/XInclude' href='{number}.xml'/>\n");
+        }
+        std::fs::write(folder.join("book.xml"), format!("<!DOCTYPE r SYSTEM 'r.dtd'><r>{includes}</r>")).unwrap();
+        "book.xml"
+    });
     row("`fix --allow-retag`: slips of four kinds", 1_000, "", |size| {
         let slips = ["<s>text<b/></s>", "<s><a><a>x</a></a><b/></s>", "<s><a/></s><b/>", "<s><a>x<b/></s>"];
         let text = format!("<!DOCTYPE r SYSTEM 'r.dtd'><r>{}</r>", slips.join("\n").repeat(size / slips.len()));
@@ -101,9 +140,15 @@ pub fn run(_: &Path) {
         move |daemon: &mut Daemon| {
             let ask = || {
                 let mut client = support::settings(daemon.folder.path()).connect().unwrap();
-                (0..1_000).for_each(|_| assert!(client.validate("t/r", ["a", "b"]).unwrap().valid));
+                for _ in 0..1_000 {
+                    assert!(client.validate("t/r", ["a", "b"]).unwrap().valid);
+                }
             };
-            std::thread::scope(|scope| (0..size).for_each(|_| _ = scope.spawn(ask)));
+            std::thread::scope(|scope| {
+                for _ in 0..size {
+                    scope.spawn(ask);
+                }
+            });
         }
     });
 }

@@ -24,9 +24,9 @@ pub fn run(shared: &Path) {
     println!("\nVerdicts agree with ProseMirror on {} sequences under its basic and list schemas.", basic_schema());
 }
 
-fn against(work: &str, ours: Timed, (peer, theirs): (&str, Timed), target: f64) {
+fn against(work: &str, ours: Timed, (peer, theirs): (&str, Timed)) {
     let [ours, theirs] = side_by_side([ours, theirs]);
-    compare(work, ours, (peer, theirs), target);
+    compare(work, ours, (peer, theirs));
 }
 
 /// Every sequence that a completion stands for.
@@ -66,25 +66,22 @@ fn small_completions() {
             listed.iter().filter(|long| !listed.iter().any(|short| holds(long, short))).cloned().collect()
         );
         let work = format!("`complete`: `{}` on `{}`", expression.replace('|', r"\|"), input.join(" "));
-        against(&work, timed(complete), ("whynot", peer.timed("complete")), 10.0);
+        against(&work, timed(complete), ("whynot", peer.timed("complete")));
     }
 }
 
 fn docbook(shared: &Path) {
     let text = support::docbook_text(shared);
-    let (rules, children) = (support::compile_all(&text), support::section_children());
-    let (section, titled) = (&rules["section"], [&["title"], &children[..]].concat());
+    let rules = support::compile_all(&text);
+    let children = support::section_children();
+    let section = &rules["section"];
+    let titled = [&["title"], &children[..]].concat();
 
     let (mut peer, theirs) =
         Node::start(json!({"job": "complete", "model": node::model(section.expr()), "input": children, "all": false}));
     let first = || section.names(&children).unwrap().complete(1).unwrap();
     assert_eq!(json!(expand(section, &children, &first().completions[0])), theirs["completions"]);
-    against(
-        "First completion of DocBook's `section`, 100 children",
-        timed(first),
-        ("whynot", peer.timed("complete")),
-        300.0,
-    );
+    against("First completion of DocBook's `section`, 100 children", timed(first), ("whynot", peer.timed("complete")));
 
     let cases = std::fs::read_to_string(shared.join("models/docbook.jsonl")).unwrap();
     let cases: Vec<Value> = cases.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
@@ -98,13 +95,11 @@ fn docbook(shared: &Path) {
         "`validate` of that section with its title",
         timed(|| black_box(&interned).validate()),
         ("ProseMirror", peer.timed("validate")),
-        25.0,
     );
     against(
         "Compiling DocBook's 406 models from text",
         timed(|| support::compile_all(&text)),
         ("ProseMirror", peer.timed("compile")),
-        5.0,
     );
 }
 
@@ -119,10 +114,8 @@ fn text() {
         .map(|n| ["The ", "heap ", "of ", "12.5 ", "leaves, ", "rots. ", "7 "][(n * n % 1009 % 7) as usize])
         .take(215_000)
         .collect();
-    let (rule, config) = (
-        Rule::parse(&format!("/{pattern}/")).unwrap(),
-        dense::Config::new().start_kind(StartKind::Anchored).prefilter(None),
-    );
+    let rule = Rule::parse(&format!("/{pattern}/")).unwrap();
+    let config = dense::Config::new().start_kind(StartKind::Anchored).prefilter(None);
     let dfa = dense::Builder::new().configure(config).build(&format!("(?:{pattern})$")).unwrap();
     let theirs = |text: &str| {
         dfa.try_search_fwd(&regex_automata::Input::new(text).anchored(regex_automata::Anchored::Yes)).unwrap().is_some()
@@ -130,20 +123,16 @@ fn text() {
     let ours = |text: &str| rule.text(text).unwrap().validate().unwrap().is_none();
     let broken = format!("{text}!");
     assert_eq!([ours(&text), ours(&broken), theirs(&text), theirs(&broken)], [true, false, true, false]);
-    let (ours, theirs) = (timed(|| ours(black_box(&text))), timed(|| theirs(black_box(&text))));
-    against(
-        &format!("A text rule on {:.1} MB of ASCII", text.len() as f64 / 1e6),
-        ours,
-        ("regex-automata", theirs),
-        1.0 / 1.5,
-    );
+    let ours = timed(|| ours(black_box(&text)));
+    let theirs = timed(|| theirs(black_box(&text)));
+    against(&format!("A text rule on {:.1} MB of ASCII", text.len() as f64 / 1e6), ours, ("regex-automata", theirs));
 }
 
 /// Reads the schema that ProseMirror's own packages define, and returns how many verdicts were compared.
 fn basic_schema() -> usize {
     let formats = Formats(&[&ProseMirror]);
-    let (theirs, library) =
-        (Node::start(json!({"job": "basic"})).1, Library::new(formats, Arc::new(Memory::default()), None, Vec::new()));
+    let (_, theirs) = Node::start(json!({"job": "basic"}));
+    let library = Library::new(formats, Arc::new(Memory::default()), None, Vec::new());
     let definitions = formats
         .rules_in(
             &Arc::new(Source::new("basic.json", theirs["spec"].to_string())),
@@ -152,6 +141,8 @@ fn basic_schema() -> usize {
         .unwrap();
     let rules = definitions.rules.into_iter().map(|rule| (rule.name, Rule::compile(rule.expr.unwrap()))).collect();
     let cases = theirs["cases"].as_array().unwrap();
-    cases.iter().for_each(|case| assert_eq!(verdict(&rules, case), case["valid"], "{case}"));
+    for case in cases {
+        assert_eq!(verdict(&rules, case), case["valid"], "{case}");
+    }
     cases.len()
 }

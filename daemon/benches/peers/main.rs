@@ -1,15 +1,18 @@
 //! Lacuna and its peers on the same work in the same run: `cargo bench --bench peers [-- SECTION...]`.
 //!
-//! Each section first checks that the answers agree. It needs Node.js, npm and xmllint, and Linux for `/proc`.
+//! Each section first checks that the answers agree. It needs Linux, Node.js, xmllint, jing and GNU time.
 
+mod corpus;
 mod documents;
 mod growth;
 mod in_process;
 mod measure;
+mod memory;
 mod node;
 mod service;
 #[path = "../support/mod.rs"]
 mod support;
+mod typing;
 
 use std::path::Path;
 
@@ -18,15 +21,16 @@ type Section = (&'static str, fn(&Path));
 fn main() {
     let shared = support::shared().expect("LACUNA_SHARED should name the folder with `models` and `corpus`");
     let wanted: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let sections: [Section; 4] = [
+    let sections: [Section; 6] = [
         ("engine", in_process::run),
         ("service", service::run),
         ("documents", documents::run),
+        ("typing", typing::run),
+        ("memory", memory::run),
         ("growth", growth::run),
     ];
-    for (name, run) in
-        sections.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|one| one == name))
-    {
+    let is_wanted = |name: &str| wanted.is_empty() || wanted.iter().any(|one| one == name);
+    for (name, run) in sections.into_iter().filter(|(name, _)| is_wanted(name)) {
         println!("\n### {name}\n");
         run(&shared);
     }

@@ -22,13 +22,20 @@ pub fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
 pub type Timed<'w> = Box<dyn FnMut(usize) -> f64 + 'w>;
 
 pub fn timed<'w, T>(mut work: impl FnMut() -> T + 'w) -> Timed<'w> {
-    Box::new(move |calls| seconds(|| (0..calls).for_each(|_| _ = black_box(work()))))
+    Box::new(move |calls| {
+        seconds(|| {
+            for _ in 0..calls {
+                black_box(work());
+            }
+        })
+    })
 }
 
 /// Seconds for one call of each: the median of batches that take turns, so that a noisy moment hits all alike.
 pub fn side_by_side<const N: usize>(mut works: [Timed; N]) -> [f64; N] {
     let sizes = works.each_mut().map(|work| {
-        let (started, mut size) = (Instant::now(), 1);
+        let started = Instant::now();
+        let mut size = 1;
         while started.elapsed() < WARM_UP {
             size = ((size as f64 * BATCH.as_secs_f64() / work(size)).ceil() as usize).min(10 * size);
         }
@@ -44,32 +51,27 @@ pub fn side_by_side<const N: usize>(mut works: [Timed; N]) -> [f64; N] {
 }
 
 pub fn duration(seconds: f64) -> String {
-    let (value, unit) = if seconds < 1e-3 { (seconds * 1e6, "µs") } else { (seconds * 1e3, "ms") };
+    let (value, unit) = match seconds {
+        ..1e-3 => (seconds * 1e6, "µs"),
+        ..1.0 => (seconds * 1e3, "ms"),
+        _ => (seconds, "s"),
+    };
     format!("{value:.digits$} {unit}", digits = if value < 10.0 { 2 } else { usize::from(value < 100.0) })
 }
 
 pub fn header() {
-    println!("| Work | Lacuna | Peer | Peer's time over Lacuna's | Target |\n| --- | --- | --- | --- | --- |");
+    println!("| Work | Lacuna | Peer | Peer's time over Lacuna's |\n| --- | --- | --- | --- |");
 }
 
-fn verdict(is_met: bool) -> &'static str {
-    if is_met { "met" } else { "**missed**" }
-}
-
-/// `target` is the least ratio of the peer's time to Lacuna's.
-pub fn compare(work: &str, ours: f64, (peer, theirs): (&str, f64), target: f64) {
+pub fn compare(work: &str, ours: f64, (peer, theirs): (&str, f64)) {
     let ratio = theirs / ours;
-    println!(
-        "| {work} | {} | {peer}: {} | {ratio:.2} | {}, {} |",
-        duration(ours),
-        duration(theirs),
-        (target * 100.0).round() / 100.0,
-        verdict(ratio >= target)
-    );
+    let digits = if ratio < 10.0 { 2 } else { 0 };
+    println!("| {work} | {} | {peer}: {} | {ratio:.digits$} |", duration(ours), duration(theirs));
 }
 
-pub fn alone(work: &str, figure: &str, peer: &str, target: &str, is_met: bool) {
-    println!("| {work} | {figure} | {peer} | | {target}, {} |", verdict(is_met));
+/// For work that no peer does.
+pub fn alone(work: &str, figure: &str) {
+    println!("| {work} | {figure} | | |");
 }
 
 /// A line of `/proc/PID/status`, in MB.

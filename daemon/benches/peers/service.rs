@@ -1,5 +1,6 @@
 //! The daemon: a round trip, a reload, and what it costs to keep.
 
+use crate::corpus::{Case, DITA, DOCBOOK, JATS, PAM, TEI};
 use crate::measure::{alone, compare, duration, header, median, megabytes, seconds, side_by_side, timed};
 use crate::support::{self, Daemon};
 use lacuna_client::Document;
@@ -13,7 +14,7 @@ pub fn run(shared: &Path) {
         let echo = timed(support::echo(daemon.folder.path()));
         side_by_side([timed(|| assert!(daemon.client.validate("t/r", ["a", "b"]).unwrap().valid)), echo])
     });
-    compare("A small request's round trip", ours, ("bare echo", theirs), 1.0 / 1.5);
+    compare("A small request's round trip", ours, ("bare echo", theirs));
     reload(shared);
     footprint(shared);
 }
@@ -22,7 +23,8 @@ fn reload(shared: &Path) {
     let text = support::docbook_text(shared);
     let mut daemon = Daemon::start(&text);
     let save = |version| {
-        let (name, file) = (format!("new{version}"), daemon.folder.path().join("rules/t.rules"));
+        let name = format!("new{version}");
+        let file = daemon.folder.path().join("rules/t.rules");
         let changed = text.replace("\nabstract = (", &format!("\nabstract = {name} | ("));
         // A person does not save again while the last save is still being looked at.
         std::thread::sleep(Duration::from_millis(100));
@@ -32,36 +34,24 @@ fn reload(shared: &Path) {
         })
     };
     let taken = median((0..21).map(save).collect());
-    alone(
-        "Saving one rule among DocBook's 406, to the new answer",
-        &duration(taken),
-        "none",
-        "under 50 ms",
-        taken < 0.05,
-    );
+    alone("Saving one rule among DocBook's 406, to the new answer", &duration(taken));
 }
 
 fn footprint(shared: &Path) {
     const IDLE: Duration = Duration::from_secs(20);
-    let (mut daemon, corpus) = (Daemon::start(""), shared.join("corpus"));
-    for document in ["docbook/flatpak/flatpak-document-export.xml", crate::documents::JATS, crate::documents::DITA] {
-        assert_eq!(
-            daemon
-                .client
-                .check(Document::file(corpus.join("documents").join(document)).catalog(corpus.join("catalog.xml")))
-                .unwrap(),
-            []
-        );
-    }
+    let mut daemon = Daemon::start("");
     let pid = daemon.client.status().unwrap().pid;
-    let memory = megabytes(pid, "VmRSS");
-    alone(
-        "The daemon's memory with DocBook, JATS and DITA loaded",
-        &format!("{memory:.0} MB"),
-        "",
-        "under 40 MB",
-        memory < 40.0,
-    );
+    let corpus = shared.join("corpus");
+    let mut load = |cases: &[Case]| {
+        for case in cases {
+            let document = Document::file(corpus.join(case.document)).catalog(corpus.join("catalog.xml"));
+            let document = case.schema.iter().map(|schema| corpus.join(schema)).fold(document, Document::schema);
+            assert_eq!(daemon.client.check(document).unwrap(), []);
+        }
+        format!("{:.0} MB", megabytes(pid, "VmRSS"))
+    };
+    alone("The daemon's memory with the DTDs of DocBook, JATS and DITA loaded", &load(&[DOCBOOK, JATS, DITA]));
+    alone("The same with the RELAX NG schemas of TEI and DocBook as well", &load(&[TEI, PAM]));
     let busy = || {
         let threads = std::fs::read_dir(format!("/proc/{pid}/task")).unwrap();
         let nanoseconds = threads.filter_map(|thread| {
@@ -74,5 +64,5 @@ fn footprint(shared: &Path) {
     let before = busy();
     std::thread::sleep(IDLE);
     let share = 100.0 * (busy() - before) / IDLE.as_secs_f64();
-    alone("Its CPU when idle", &format!("{share:.3}% of a core"), "", "near none", share < 0.1);
+    alone("Its CPU when idle", &format!("{share:.3}% of a core"));
 }

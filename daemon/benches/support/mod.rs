@@ -49,6 +49,11 @@ impl Daemon {
         std::fs::write(folder.path().join("rules/t.rules"), rules).unwrap();
         Self { client: settings(folder.path()).connect().unwrap(), folder }
     }
+
+    #[allow(dead_code, reason = "only one of the two benchmarks runs commands")]
+    pub fn socket(&self) -> String {
+        self.folder.path().join("socket").display().to_string()
+    }
 }
 
 pub fn settings(folder: &Path) -> Builder {
@@ -68,13 +73,15 @@ pub fn echo(folder: &Path) -> impl FnMut() + use<> {
     let listener = runtime.block_on(async { ListenerOptions::new().name(name.clone()).create_tokio().unwrap() });
     std::thread::spawn(move || {
         runtime.block_on(async {
-            let (mut stream, mut bytes) = (listener.accept().await.unwrap(), [0; 4096]);
+            let mut stream = listener.accept().await.unwrap();
+            let mut bytes = [0; 4096];
             while let Ok(length @ 1..) = stream.read(&mut bytes).await {
                 stream.write_all(&bytes[..length]).await.unwrap();
             }
         })
     });
-    let (mut stream, mut bytes) = (Stream::connect(name).unwrap(), [7; 64]);
+    let mut stream = Stream::connect(name).unwrap();
+    let mut bytes = [7; 64];
     move || stream.write_all(&bytes).and_then(|()| stream.read_exact(&mut bytes)).unwrap()
 }
 
@@ -84,7 +91,8 @@ pub fn on_one_core<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_os = "linux")]
     {
         use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
-        let (all, mut one) = (sched_getaffinity(None).unwrap(), CpuSet::new());
+        let all = sched_getaffinity(None).unwrap();
+        let mut one = CpuSet::new();
         one.set(sched_getcpu());
         sched_setaffinity(None, &one).unwrap();
         let result = work();
