@@ -19,6 +19,7 @@ use xattr::FileExt;
 
 pub const CATALOGS: &[&str] = &["/etc/xml/catalog", "/usr/local/etc/xml/catalog", "/opt/homebrew/etc/xml/catalog"];
 pub const SHELL_EXPANDS_WILDCARDS: bool = true;
+pub const A_WATCH_KEEPS_ITS_FOLDER: bool = false;
 
 /// The mode of a file that only its owner may read and write.
 const PRIVATE: u32 = 0o600;

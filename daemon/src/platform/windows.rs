@@ -23,6 +23,8 @@ use windows_sys::Win32::Storage::FileSystem as fs;
 
 pub const CATALOGS: &[&str] = &[];
 pub const SHELL_EXPANDS_WILDCARDS: bool = false;
+/// On some file systems a deleted folder stays, and blocks its name, for as long as it is watched.
+pub const A_WATCH_KEEPS_ITS_FOLDER: bool = true;
 
 pub fn state(path: &Path) -> io::Result<FileState> {
     /// In the system's ticks of 100 ns since 1601.

@@ -5,6 +5,7 @@
 //! and compare contents. It also looks again every few seconds, whatever happens.
 
 use super::Store;
+use crate::platform;
 use foldhash::HashSet;
 use lacuna_client::Event;
 use notify::{EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
@@ -123,7 +124,8 @@ fn wait_for_quiet(wakes: &Receiver<()>) {
 fn rewatch(watcher: &mut RecommendedWatcher, shared: &Mutex<Interests>, new: Interests) -> Option<notify::Error> {
     let watched = new.watched.clone();
     let old = std::mem::replace(&mut *shared.lock().unwrap_or_else(PoisonError::into_inner), new);
-    for folder in old.watched.difference(&watched) {
+    let is_to_end = |folder: &&PathBuf| platform::A_WATCH_KEEPS_ITS_FOLDER || !watched.contains(*folder);
+    for folder in old.watched.iter().filter(is_to_end) {
         // The watch may have gone with its folder.
         let _ = watcher.unwatch(folder);
     }
