@@ -39,6 +39,9 @@ pub fn decode_as(bytes: Vec<u8>, label: Option<&str>) -> Result<String, Undecoda
         let codec = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
         encoding.codec =
             codec.ok_or_else(|| unsupported(&format!("is said to be in the unknown encoding {label:?}")))?;
+        if encoding.codec == WINDOWS_1252 {
+            encoding.last_byte = last_byte_of(label);
+        }
     }
     let (text, _) = encoding.decode(bytes, "save it as UTF-8, or name its real encoding")?;
     Ok(text)
@@ -237,6 +240,7 @@ mod tests {
             |name: &str, byte: u8| decode_xml([format!("<?xml encoding='{name}'?>").as_bytes(), &[byte]].concat());
         let (text, latin) = declaring("ISO-8859-1", 0x9C).unwrap();
         assert!(text.ends_with('\u{9C}') && latin.encode("œ").is_none());
+        assert_eq!(decode_as(vec![b' ', 0x9C], Some("ISO-8859-1")).unwrap(), " \u{9C}");
         assert!(declaring("windows-1252", 0x9C).unwrap().0.ends_with('œ'));
         assert!(declaring("US-ASCII", 0xE9).unwrap_err().message.contains("not US-ASCII"));
         assert_eq!(declaring("US-ASCII", b' ').unwrap().1.encode("é"), None);
