@@ -48,7 +48,9 @@ fn a_greeting_and_a_frame() {
 
 #[test]
 fn every_request() {
-    let document = || Document::with_text("/d", "t").schema("/s").catalog("/c");
+    // From parts, since the constructors would add a drive on Windows.
+    let file = || Document::from_parts("/d".into(), None, vec![], vec![]);
+    let document = || Document::from_parts("/d".into(), Some("t".into()), vec!["/s".into()], vec!["/c".into()]);
     let encoded = "02'/d' 01 01't' 01 02'/s' 01 02'/c'";
     for (request, notation) in [
         (Request::Stop, "00".into()),
@@ -61,7 +63,7 @@ fn every_request() {
         ),
         (Request::Subscribe, "06".into()),
         (Request::Check(document()), format!("07 {encoded}")),
-        (Request::Fix(Document::file("/d"), FixMode::AllowDelete), "08 02'/d' 00 00 00 01".into()),
+        (Request::Fix(file(), FixMode::AllowDelete), "08 02'/d' 00 00 00 01".into()),
         (Request::Open(5, document()), format!("09 05 {encoded}")),
         (Request::Edit(5, vec![TextEdit::new(1..70_000, "x")]), "0a 05 01 01 fc 70 11 01 00 01'x'".into()),
         (Request::Close(5), "0b 05".into()),
@@ -85,7 +87,7 @@ fn every_request() {
         (Request::Occurrences(1, 2, Some("n".into())), "1c 01 02 01 01'n'".into()),
         (Request::Refactorings(1, 2..3), "1d 01 02 03".into()),
         (Request::CloseTag(1, 2), "1e 01 02".into()),
-        (Request::Format(Document::file("/d"), None), "1f 02'/d' 00 00 00 00".into()),
+        (Request::Format(file(), None), "1f 02'/d' 00 00 00 00".into()),
         (Request::FormatOpen(1, Some("i".into())), "20 01 01 01'i'".into()),
         (Request::CheckAll(vec![document()]), format!("21 01 {encoded}")),
     ] {

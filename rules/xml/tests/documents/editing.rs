@@ -66,9 +66,9 @@ fn an_id_is_found_with_its_references_in_every_file() {
     let found: Vec<_> = analysis
         .occurrences(&text, offset)
         .into_iter()
-        .map(|one| (one.source.map(|source| source.path().to_str().unwrap()), one.span, one.is_definition))
+        .map(|one| (one.source.map(|source| crate::support::spelt(source.path())), one.span, one.is_definition))
         .collect();
-    assert_eq!(found, [(None, offset - 1..offset, true), (Some("/part.xml"), 14..15, false)]);
+    assert_eq!(found, [(None, offset - 1..offset, true), (Some("/part.xml".into()), 14..15, false)]);
     assert!(analysis.objection_to_name(&text, offset, "b").unwrap().contains("another element"));
     assert!(
         analysis.objection_to_name(&text, offset, "c d").is_some()

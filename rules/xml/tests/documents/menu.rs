@@ -147,7 +147,7 @@ fn schemas_complete_and_find_their_own_names() {
         let offered = schema_names::suggest(&source, offset, &project.settings, &project.library);
         assert_eq!(offered.iter().map(|one| &*one.label).collect::<Vec<_>>(), [name], "{file}");
         let (_, place) = schema_names::definition(&source, offset, &project.settings, &project.library).unwrap();
-        assert_eq!(place.path.to_str(), Some(home));
+        assert_eq!(crate::support::spelt(&place.path), home);
     }
 }
 

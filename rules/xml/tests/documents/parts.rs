@@ -5,6 +5,7 @@ use lacuna_rules::Interrupt;
 use lacuna_rules::text::source::Source;
 use lacuna_xml::mend::Level;
 use lacuna_xml::syntax::rescan::Damage;
+use std::path::MAIN_SEPARATOR;
 use std::sync::Arc;
 
 const DTD: (&str, &str) = (
@@ -56,7 +57,10 @@ fn text_and_fallbacks_are_included() {
     let text = |name| include(&format!("href='{name}' parse='text'"));
     assert_eq!(project.check(&number(text("two.txt") + "7")), NONE);
     project.assert_one(&number(text("two.txt") + "8"), "invalid value `128`");
-    project.assert_one(&number(text("gone.txt")), "cannot include this: there is no file /gone.txt");
+    project.assert_one(
+        &number(text("gone.txt")),
+        &format!("cannot include this: there is no file {MAIN_SEPARATOR}gone.txt"),
+    );
     let fallback = text("gone.txt").replace("/>", "><xi:fallback>99</xi:fallback></xi:include>");
     project.assert_one(&number(fallback), "invalid value `199`");
 }

@@ -136,7 +136,7 @@ fn documentation_shows_on_hover() {
     let project = compact("## The whole\n## report.\nstart = element r { empty }");
     let explanation = project.analyze("<r/>").explain("<r/>", 1).unwrap();
     assert_eq!(explanation.notes, ["The whole report."]);
-    assert_eq!(explanation.place.unwrap().path.to_str(), Some("/s.rnc"));
+    assert_eq!(crate::support::spelt(&explanation.place.unwrap().path), "/s.rnc");
 }
 
 #[test]

@@ -7,7 +7,8 @@ use lacuna_xml::languages::{Dtd, Formats, RelaxNg, RelaxNgCompact, Xsd};
 use lacuna_xml::library::{Library, Settings};
 use lacuna_xml::memory::Memory;
 use lacuna_xml::mend::{Fixed, Level};
-use std::path::Path;
+use lacuna_xml::resolve::address;
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 use std::sync::Arc;
 
 pub const FORMATS: Formats = Formats(&[&Rules, &Dtd, &Xsd, &RelaxNg, &RelaxNgCompact, &Automaton, &ProseMirror]);
@@ -18,8 +19,18 @@ pub struct Project {
     pub settings: Settings,
 }
 
+/// With the system's own separator, as a walk over a folder would give it.
+fn path_of(name: &str) -> PathBuf {
+    address::tidy(&Path::new("/").join(name))
+}
+
+/// With slashes on every system.
+pub fn spelt(path: &Path) -> String {
+    path.to_str().unwrap().replace(MAIN_SEPARATOR, "/")
+}
+
 pub fn project(files: &[(&str, &str)]) -> Project {
-    let files = files.iter().map(|(name, text)| (Path::new("/").join(name), text.as_bytes().into())).collect();
+    let files = files.iter().map(|(name, text)| (path_of(name), text.as_bytes().into())).collect();
     Project {
         library: Library::new(FORMATS, Arc::new(Memory(files)), Some("/rules".into()), Vec::new()),
         settings: Settings::default(),
@@ -28,7 +39,7 @@ pub fn project(files: &[(&str, &str)]) -> Project {
 
 /// A project in which all the files are given as schemas.
 pub fn under(files: &[(&str, &str)]) -> Project {
-    let schemas = files.iter().map(|(name, _)| Path::new("/").join(name)).collect();
+    let schemas = files.iter().map(|(name, _)| path_of(name)).collect();
     Project { settings: Settings { schemas, ..Settings::default() }, ..project(files) }
 }
 
@@ -59,7 +70,7 @@ pub fn show(problem: &Problem, text: &str) -> String {
     let (file, text) = problem
         .source
         .as_ref()
-        .map_or((String::new(), text), |source| (format!("{} ", source.path().display()), source.text()));
+        .map_or((String::new(), text), |source| (format!("{} ", spelt(source.path())), source.text()));
     format!(
         "{file}[{}] {}{}",
         &text[problem.span.clone()],
