@@ -38,7 +38,7 @@ pub fn is_flawless(
     let mut prolog_faults = Vec::new();
     let prolog = &Prolog::scan(text, &mut prolog_faults);
     // The scanner starts before the DTD is known.
-    if !prolog_faults.is_empty() || prolog.is_fragment || uses_entities(text) {
+    if !prolog_faults.is_empty() || uses_entities(text) {
         return Ok(false);
     }
     std::thread::scope(|scope| {
@@ -82,7 +82,10 @@ fn are_flawless(
     let grammar = Grammar::new(schema, Vec::new());
     let context = Context { root_name: selection.root.as_deref(), entities: &selection.entities, interrupt };
     let mut progress = Progress::default();
-    for Piece { mut tree, open } in pieces {
+    let no_prolog = Prolog::default();
+    for (number, Piece { mut tree, open }) in pieces.into_iter().enumerate() {
+        // The prolog's instructions are looked at once, and not again for each piece.
+        let prolog = if number == 0 { prolog } else { &no_prolog };
         if grammar.is_namespaced() {
             namespaces::resolve(&mut tree, text);
         }

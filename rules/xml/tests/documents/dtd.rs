@@ -179,3 +179,11 @@ fn a_repeated_run_of_attributes_reads_as_it_would_the_first_time() {
     let faulty = "n CDATA #IMPLIED k (x | x) #IMPLIED";
     assert_eq!(lists(faulty, faulty).check("<r/>").len(), 2);
 }
+
+#[test]
+fn the_first_declaration_binds_among_very_many_lists() {
+    let lists: String = (0..30_000).map(|number| format!("<!ATTLIST r a{number} CDATA #IMPLIED>")).collect();
+    let again = "<!ATTLIST r a0 CDATA #REQUIRED a29999 CDATA #REQUIRED z CDATA #REQUIRED>";
+    let project = under(&[("r.dtd", &format!("<!ELEMENT r EMPTY>{lists}{again}"))]);
+    project.assert_one("<r/>", "needs the attribute `z`");
+}

@@ -88,3 +88,11 @@ fn a_relax_ng_schema_is_followed_unless_siblings_decide_a_type() {
 fn a_document_without_a_schema_is_not_flawless() {
     assert_verdict(&project(&[]), "<r><a/><a/></r>", false);
 }
+
+#[test]
+fn instructions_are_checked_in_the_prolog_and_in_each_piece() {
+    let project = model("(a*)");
+    assert_verdict(&project, "<?p?><r><a/><a/><?q?><a/></r>", true);
+    assert_verdict(&project, "<?p:p?><r><a/><a/><?q?><a/></r>", false);
+    assert_verdict(&project, "<?p?><r><a/><a/><?q:q?><a/></r>", false);
+}

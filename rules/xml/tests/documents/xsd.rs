@@ -411,3 +411,14 @@ fn numbers_near_a_bound_are_compared_exactly() {
         project.assert_one(&format!("<r>{number}</r>"), "invalid value");
     }
 }
+
+#[test]
+fn a_looser_white_space_facet_does_not_change_which_values_are_equal() {
+    for base in ["token", "normalizedString"] {
+        let project = xsd(&format!(
+            "<xs:element name='r' fixed='a b'><xs:simpleType><xs:restriction base='xs:{base}'>
+            <xs:whiteSpace value='preserve'/></xs:restriction></xs:simpleType></xs:element>"
+        ));
+        assert_eq!(project.check("<r>a\tb</r>"), NONE);
+    }
+}

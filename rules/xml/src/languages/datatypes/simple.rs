@@ -183,6 +183,16 @@ impl Simple {
             })
     }
 
+    /// Whether a value is just its text after `white_space`. A facet cannot undo what the built-in type does.
+    fn is_its_normalized_text(&self) -> bool {
+        match self.variety {
+            Variety::Atomic(Builtin::String) => true,
+            Variety::Atomic(Builtin::NormalizedString) => self.white_space != WhiteSpace::Preserve,
+            Variety::Atomic(Builtin::Token) => self.white_space == WhiteSpace::Collapse,
+            _ => false,
+        }
+    }
+
     fn is_any_text(&self) -> bool {
         matches!(
             self.variety,
@@ -227,7 +237,7 @@ impl ValueType for Simple {
     }
 
     fn canonical<'t>(&self, text: &'t str, scope: Scope) -> Cow<'t, str> {
-        if matches!(self.variety, Variety::Atomic(Builtin::String | Builtin::NormalizedString | Builtin::Token)) {
+        if self.is_its_normalized_text() {
             return self.white_space.normalize(text);
         }
         self.parse_unrestricted(text, scope).map_or(text.into(), |value| canonical_form(&value).into())

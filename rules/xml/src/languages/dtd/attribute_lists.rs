@@ -37,6 +37,15 @@ pub struct AttributeMemory {
     definitions: IndexMap<Box<str>, Remembered, foldhash::fast::RandomState>,
     /// The number of the one that was read last.
     latest: Option<usize>,
+    /// For each element with several lists, by its number: the names so far. It may have thousands of short lists.
+    names_so_far: HashMap<usize, HashSet<Address>>,
+}
+
+/// Names are interned, so equal ones have one address.
+type Address = usize;
+
+fn address(name: &Name) -> Address {
+    name.as_ptr().addr()
 }
 
 impl Default for AttributeMemory {
@@ -46,6 +55,7 @@ impl Default for AttributeMemory {
             keyword_types: AttributeType::KEYWORDS.map(|(keyword, ty)| (keyword, Arc::new(ty))),
             definitions: IndexMap::default(),
             latest: None,
+            names_so_far: HashMap::default(),
         }
     }
 }
@@ -80,13 +90,17 @@ impl<'r> Parser<'r> {
         let list = self.declared.attributes.entry(element.clone());
         let index = list.index();
         let earlier = list.or_default();
-        // Names are interned, so equal ones have one address.
-        let mut known = HashSet::with_capacity_and_hasher(USUAL_ATTRIBUTES, Default::default());
-        known.extend(earlier.iter().map(|attribute| attribute.name.as_ptr()));
+        let is_first_list = earlier.is_empty();
+        let mut known = if is_first_list {
+            HashSet::with_capacity_and_hasher(USUAL_ATTRIBUTES, Default::default())
+        } else {
+            let gather = || earlier.iter().map(|attribute| address(&attribute.name)).collect();
+            self.attribute_memory.names_so_far.remove(&index).unwrap_or_else(gather)
+        };
         while self.input.space(true)? && self.input.peek() != Some(b'>') {
             let (Definition { name, ty, is_required, preset }, site) = self.definition(&element)?;
             // The first declaration of an attribute binds.
-            if !known.insert(name.as_ptr()) {
+            if !known.insert(address(&name)) {
                 continue;
             }
             let list = &mut self.declared.attributes[index];
@@ -94,6 +108,9 @@ impl<'r> Parser<'r> {
                 self.input.problems.push(site.error(message));
             }
             list.push(Attribute { name, value: ty, is_required, preset, documentation: None, is_declared_outside });
+        }
+        if !is_first_list {
+            self.attribute_memory.names_so_far.insert(index, known);
         }
         Ok(())
     }
@@ -135,9 +152,8 @@ impl<'r> Parser<'r> {
             self.input.require_space()?;
             let names = self.enumeration(Input::name)?;
             let site = self.input.site();
-            self.declared
-                .notation_uses
-                .extend(names.iter().map(|name| (name.clone(), Some(element.clone()), site.clone())));
+            let uses = names.iter().map(|name| (name.clone(), Some(element.clone()), site.clone()));
+            self.declared.notation_uses.extend(uses);
             AttributeType::Notation(names)
         } else {
             let first = self.input.peek();

@@ -37,7 +37,9 @@ impl<'d> Audit<'d> {
     }
 
     pub(super) fn check_consistency(&mut self, piece: &Piece<'d>) {
-        self.problems.extend(self.first_clash(piece));
+        if let Some(clash) = self.first_clash(piece) {
+            self.report(clash);
+        }
     }
 
     /// Two elements of one name with different types.

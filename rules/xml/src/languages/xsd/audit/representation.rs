@@ -21,8 +21,14 @@ impl<'d> Audit<'d> {
             "notation" if node.get("public").or(node.get("system")).is_none() => {
                 self.fault(node, "", "a notation needs `public` or `system`")
             }
-            "selector" | "field" => self.problems.extend(paths::fault(node)),
+            "selector" | "field" => self.check_path(node),
             _ => {}
+        }
+    }
+
+    fn check_path(&mut self, node: Node) {
+        if let Some(fault) = paths::fault(node) {
+            self.report(fault);
         }
     }
 
