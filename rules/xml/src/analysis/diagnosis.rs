@@ -63,7 +63,7 @@ impl Guide {
                 && explained.contains(&finding.problem.span.start);
             !is_explained && (!superseded.contains(&finding.node) || finding.problem.code == Code::Identity)
         });
-        findings.splice(0..0, faults.report(planner, records, repairs)?.0);
+        findings.splice(0..0, faults.report(planner, records, repairs)?.into_vec());
         Ok(())
     }
 }

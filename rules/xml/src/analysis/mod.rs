@@ -2,6 +2,7 @@
 
 mod backdrop;
 pub(crate) mod diagnosis;
+mod habits;
 pub mod privacy;
 pub mod quick;
 mod setting;
@@ -276,11 +277,11 @@ impl Analysis {
             validation = validate::validate(view, &context, validation.records)?;
         }
         let Validation { records, mut ids, findings: found, faults } = validation;
-        if found.0.len() + faults.steps >= limits::FINDINGS {
+        if found.count() + faults.steps >= limits::FINDINGS {
             let message = format!("stopped at the limit of {} findings", limits::FINDINGS);
             findings.push(Finding::from_problem(Problem::warning(Code::Limit, text.len()..text.len(), message)));
         }
-        findings.extend(found.0.into_iter().filter(|finding| is_shown(&finding.problem)));
+        findings.extend(found.into_vec().into_iter().filter(|finding| is_shown(&finding.problem)));
         if !faults.all.is_empty() || (is_read && diagnosis::has_unclosed(&tree)) {
             study();
             guide.diagnose(&Planner::new(view, interrupt), &records, &faults, &mut findings)?;

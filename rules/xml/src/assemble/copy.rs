@@ -3,7 +3,7 @@
 use super::include::is_xinclude;
 use super::{Assembler, PLACEHOLDER, Part, scan_fragment};
 use crate::syntax::namespaces::{self, Scope};
-use crate::syntax::tree::{Attribute, Closing, DOCUMENT, Extent, Kind, Node, NodeId, Value};
+use crate::syntax::tree::{Attribute, Closing, DOCUMENT, Extent, Kind, Node, NodeId, Origin, Value};
 use lacuna_rules::problem::Code;
 use lacuna_rules::text::names::is_blank;
 use lacuna_rules::text::source::Span;
@@ -147,7 +147,7 @@ impl Assembler<'_> {
         if self.is_within_home && !self.result.inner_files.contains(source.path()) {
             self.result.inner_files.insert(source.path().into());
         }
-        self.result.tree.origins.push((copy, source.clone(), name));
+        self.result.tree.origins.push(Origin { element: copy, source: source.clone(), name });
     }
 
     fn close(&mut self, copy: NodeId) {

@@ -51,9 +51,7 @@ impl Part {
 
     /// For an element that comes from an entity: that entity's file, and the element's name there.
     pub(super) fn origin(&self, node: NodeId) -> Option<(&Arc<Source>, &Span)> {
-        let at = self.tree.origins.binary_search_by_key(&node, |&(element, ..)| element).ok()?;
-        let (_, source, name) = &self.tree.origins[at];
-        Some((source, name))
+        self.tree.origin(node).map(|origin| (&origin.source, &origin.name))
     }
 
     /// The file that an include's address starts from.

@@ -99,7 +99,7 @@ pub fn scan(source: &Source, reading: &Reading, hole: Option<&Path>, resolver: &
 /// Scans content on its own, without reading any file.
 fn scan_fragment(text: &str, entities: &Entities) -> Tree {
     let prolog = Prolog { is_fragment: true, ..Prolog::default() };
-    scanner::scan(text, &prolog, entities, &|_, _| Err(String::new()))
+    scanner::scan(text, &prolog, entities, &scanner::load_nothing)
 }
 
 /// The tree of a document with what it includes.

@@ -48,7 +48,7 @@ impl<'t> Cursor<'t> {
             return Self::Entity(word_start..end);
         }
         let last = tree.nodes.partition_point(|node| (node.whole.start as usize) < offset).saturating_sub(1);
-        if last != DOCUMENT && is_written(tree, last) {
+        if last != DOCUMENT && tree.is_written_element(last) {
             let own = &tree.nodes[last];
             let is_still_typing = own.closing == Closing::Unfinished
                 && text[(own.whole.end as usize).min(offset)..offset].trim().is_empty();
@@ -123,17 +123,13 @@ impl<'t> Cursor<'t> {
     }
 }
 
-fn is_written(tree: &Tree, node: NodeId) -> bool {
-    tree.is_element(node) && !tree.nodes[node].is_from_entity
-}
-
 /// Whether an element that starts before `at` has it in its content.
 fn holds(tree: &Tree, text: &str, node: NodeId, at: usize) -> bool {
     let own = &tree.nodes[node];
     // An element of a book holds the whole of the chapter that is being edited.
     let is_around = tree.is_element(node) && own.whole.span() == (0..text.len());
     let has_content = matches!(own.closing, Closing::EndTag | Closing::Unclosed);
-    (is_written(tree, node) || is_around) && has_content && at <= own.content.end as usize
+    (tree.is_written_element(node) || is_around) && has_content && at <= own.content.end as usize
 }
 
 fn name_end(text: &str, from: usize) -> usize {

@@ -6,7 +6,6 @@ use crate::analysis::Analysis;
 use crate::library::{Library, Settings};
 use crate::mend::template::Template;
 use crate::resolve::{Resolver, Sought, Stamp, address};
-use crate::syntax::entities::Entities;
 use crate::syntax::markup::escape;
 use crate::syntax::prolog::Prolog;
 use crate::syntax::{mentions, scanner};
@@ -55,7 +54,7 @@ fn links_in_declarations(
         Some(format) => format.parts(text),
         None => mentions::included_files(&text[..prolog.end]),
     };
-    addresses.extend(prolog.models.iter().map(|(address, _)| address.clone()));
+    addresses.extend(prolog.models.iter().map(|model| model.address.clone()));
     addresses.extend(external.and_then(|id| id.system.clone()));
     let link = |written: &String| {
         let opening = ['"', '\''].into_iter().find_map(|quote| text.find(&format!("{quote}{written}{quote}")))?;
@@ -68,7 +67,7 @@ fn links_in_declarations(
 
 fn links_in_attributes(source: &Source, prolog: &Prolog, resolver: &Resolver) -> Vec<(Span, PathBuf)> {
     let text = source.text();
-    let tree = scanner::scan(text, prolog, &Entities::default(), &|_, _| Err(String::new()));
+    let tree = scanner::scan_alone(text, prolog);
     let existing_file = |written: &str| {
         let file = written.split('#').next().filter(|file| !file.is_empty())?;
         address::to_path(file, source.path()).filter(|path| resolver.files().overview().stamp(path) != Stamp::Absent)
@@ -106,9 +105,8 @@ impl Analysis {
     pub fn suggest_files(&self, source: &Source, offset: usize, library: &Library) -> Vec<Suggestion> {
         let text = source.text();
         // An include that is being typed is not in the tree.
-        let own_tree = (!self.tree.includes.is_empty()).then(|| {
-            scanner::scan(text, &self.setting.reading.prolog, &Entities::default(), &|_, _| Err(String::new()))
-        });
+        let own_tree =
+            (!self.tree.includes.is_empty()).then(|| scanner::scan_alone(text, &self.setting.reading.prolog));
         let tree = own_tree.as_ref().unwrap_or(&self.tree);
         let Cursor::AttributeValue { attribute, value, .. } = Cursor::at(tree, text, offset) else { return Vec::new() };
         if !holds_address(tree.spelling(attribute.name)) {

@@ -6,7 +6,7 @@ use crate::analysis::privacy::Privacy;
 use crate::document::view::View;
 use crate::schema::Role;
 use crate::syntax::tags;
-use crate::syntax::tree::{Attribute, Closing, DOCUMENT, NodeId};
+use crate::syntax::tree::{Attribute, Closing, DOCUMENT, NodeId, Origin};
 use crate::validate::attributes::{Meaning, meaning};
 use foldhash::{HashMap, HashSet};
 use lacuna_rules::text::names::{is_name, leading_name, words};
@@ -42,7 +42,7 @@ impl Analysis {
             }
             names
         };
-        let written = tree.lineage(last).filter(|&node| tree.is_element(node) && !tree.nodes[node].is_from_entity);
+        let written = tree.lineage(last).filter(|&node| tree.is_written_element(node));
         written
             .map(names)
             .find(|spans| spans.iter().any(|span| (span.start..=span.end).contains(&offset)))
@@ -139,8 +139,7 @@ impl Analysis {
         if self.setting.privacy != Privacy::Open {
             return None;
         }
-        let origin = tree.origins.binary_search_by_key(&node, |&(element, ..)| element).ok()?;
-        let (_, source, name) = &tree.origins[origin];
+        let Origin { source, name, .. } = tree.origin(node)?;
         let mut written = Vec::new();
         tags::read(source.text(), name.end, &mut written);
         let own = written.into_iter().find(|raw| source.text()[raw.name.clone()] == *tree.spelling(attribute.name))?;
@@ -155,7 +154,7 @@ impl Analysis {
         }
         let node = tree.nodes.partition_point(|node| (node.whole.start as usize) < offset).checked_sub(1)?;
         let own = &tree.nodes[node];
-        let is_written = node != DOCUMENT && tree.is_element(node) && !own.is_from_entity;
+        let is_written = node != DOCUMENT && tree.is_written_element(node);
         let is_just_opened =
             own.content.start as usize == offset && matches!(own.closing, Closing::EndTag | Closing::Unclosed);
         if !is_written || !is_just_opened {

@@ -86,7 +86,7 @@ impl Analysis {
     }
 
     fn written_elements(&self) -> impl Iterator<Item = NodeId> {
-        (1..self.tree.nodes.len()).filter(|&node| self.tree.is_element(node) && !self.tree.nodes[node].is_from_entity)
+        (1..self.tree.nodes.len()).filter(|&node| self.tree.is_written_element(node))
     }
 
     /// The elements that do not stand amid text, in document order.

@@ -1,6 +1,5 @@
 //! The names that a schema's text defines and uses, found without compiling it, so that half-typed text will do.
 
-use crate::syntax::entities::Entities;
 use crate::syntax::prolog::Prolog;
 use crate::syntax::scanner;
 use crate::syntax::tree::{NodeId, Tree};
@@ -25,7 +24,7 @@ pub fn in_attributes(
     classify: impl Fn(&Tree, NodeId, &str, &str) -> Option<(&'static str, bool)>,
 ) -> Vec<Mention> {
     let prolog = Prolog::scan(text, &mut Vec::new());
-    let tree = scanner::scan(text, &prolog, &Entities::default(), &|_, _| Err(String::new()));
+    let tree = scanner::scan_alone(text, &prolog);
     let mut mentions = Vec::new();
     for node in 1..tree.nodes.len() {
         let element = tree.name(node).rsplit(':').next().unwrap_or_default();

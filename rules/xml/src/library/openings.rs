@@ -54,8 +54,8 @@ impl Site<'_> {
         let from_here = |written: &str| self.address_from_here(written, document, resolver);
 
         let mut lines = String::new();
-        for (address, _) in &prolog.models {
-            lines += &format!("<?xml-model href=\"{}\"?>\n", markup::escape(&from_here(address)));
+        for model in &prolog.models {
+            lines += &format!("<?xml-model href=\"{}\"?>\n", markup::escape(&from_here(&model.address)));
         }
         let external = prolog.doctype.as_ref().and_then(|doctype| doctype.external.as_ref());
         let public = external.and_then(|id| id.public.as_deref());
@@ -78,7 +78,7 @@ impl Site<'_> {
             attributes += &format!(" {name}=\"{}\"", markup::escape(&value));
         }
 
-        let schema = system.or(prolog.models.first().map(|(address, _)| &**address));
+        let schema = system.or(prolog.models.first().map(|model| &*model.address));
         let kind = public.or(schema.map(address::file_name)).unwrap_or(tag.namespace());
         Some(Opening { prolog: lines, root: tag.name().into(), attributes, kind: kind.into() })
     }

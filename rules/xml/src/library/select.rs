@@ -13,7 +13,7 @@ use crate::languages::has_extension;
 use crate::resolve::{Advice, Missing, Resolver, Sought};
 use crate::schema::Schema;
 use crate::syntax::entities::Entities;
-use crate::syntax::prolog::Prolog;
+use crate::syntax::prolog::{ModelInstruction, Prolog};
 use crate::syntax::{namespaces, scanner};
 use lacuna_rules::problem::{Code, Problem, Severity};
 use lacuna_rules::text::source::{Source, Span};
@@ -195,18 +195,18 @@ impl<'s> Search<'s> {
     }
 
     /// The `xml-model` instructions, without those for languages such as Schematron.
-    fn models(&self) -> impl Iterator<Item = &'s (String, Span)> + use<'s> {
+    fn models(&self) -> impl Iterator<Item = &'s ModelInstruction> + use<'s> {
         let formats = self.site.library.formats;
-        self.prolog.models.iter().filter(move |(address, _)| formats.claims(Path::new(address)))
+        self.prolog.models.iter().filter(move |model| formats.claims(Path::new(&model.address)))
     }
 
     fn names_only_grammars(&self) -> bool {
         let is_grammar = |path: &Path| has_extension(path, "rng") || has_extension(path, "rnc");
-        self.models().all(|(address, _)| is_grammar(Path::new(address)))
+        self.models().all(|model| is_grammar(Path::new(&model.address)))
     }
 
     fn take_models(&mut self) -> Option<Result<(), Problem>> {
-        let (_, span) = self.models().next()?;
+        let span = &self.models().next()?.span;
         self.selection.lacks_entities = true;
         let outcome = self.find_models().and_then(|paths| {
             let together = self.set_further_aside(paths);
@@ -219,7 +219,7 @@ impl<'s> Search<'s> {
         // All are looked for before any is missed, so that one `fetch` gets them all.
         let found: Vec<_> = self
             .models()
-            .map(|(address, _)| self.find(Sought { system: Some(address), ..Sought::default() }))
+            .map(|ModelInstruction { address, .. }| self.find(Sought { system: Some(address), ..Sought::default() }))
             .collect();
         let mut paths = found.into_iter().collect::<Result<Vec<_>, _>>()?;
         paths.dedup();
@@ -321,7 +321,7 @@ impl<'s> Search<'s> {
             let head = self.prolog.doctype.as_ref().map(|doctype| doctype.head.clone());
             return not_found(&missing, head.unwrap_or_default());
         }
-        let why = if let Some((address, _)) = self.prolog.models.first() {
+        let why = if let Some(ModelInstruction { address, .. }) = self.prolog.models.first() {
             format!("{} is in a schema language that Lacuna does not read", quote(address))
         } else if self.prolog.doctype.is_some() {
             "the DOCTYPE declares no elements".into()

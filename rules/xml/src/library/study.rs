@@ -10,7 +10,6 @@ use super::survey::{Survey, below, text_of};
 use crate::habits::{Corpus, Counts};
 use crate::limits;
 use crate::resolve::{Resolver, Stamp, Surroundings};
-use crate::syntax::entities::Entities;
 use crate::syntax::prolog::Prolog;
 use crate::syntax::scanner;
 use foldhash::HashMap;
@@ -115,7 +114,7 @@ impl Site<'_> {
         let text =
             if overview.real_path(path).starts_with(root) { text_of(path, most, resolver) } else { String::new() };
         let prolog = Prolog::scan(&text, &mut Vec::new());
-        let tree = scanner::scan(&text, &prolog, &Entities::default(), &|_, _| Err(String::new()));
+        let tree = scanner::scan_alone(&text, &prolog);
         let counts = Arc::new(Counts::of(&tree).with_places(&tree, |_| true, None).with_names(&tree, |_| false));
         let mut files = files();
         if files.len() >= KEPT {

@@ -73,9 +73,10 @@ impl Analysis {
             return Some(Vec::new());
         }
         let indenter = Indenter { view, records: &self.records };
-        let is_written = |node: NodeId| tree.is_element(node) && !tree.nodes[node].is_from_entity;
-        let is_top =
-            |node: NodeId| is_written(node) && (tree.parent(node) == DOCUMENT || !is_written(tree.parent(node)));
+        let is_top = |node: NodeId| {
+            tree.is_written_element(node)
+                && (tree.parent(node) == DOCUMENT || !tree.is_written_element(tree.parent(node)))
+        };
         let tops = (1..tree.nodes.len()).filter(|&node| is_top(node) && !indenter.is_in_preserved_space(node));
         let margin_of = |top: NodeId| spacing::line_of(view, top).map_or("", spacing::indentation);
         let mut pending: Vec<_> = tops.map(|node| Pending { node, margin: margin_of(node), depth: 0 }).collect();
@@ -92,7 +93,7 @@ impl Analysis {
             }
             let Some(gaps) = self.gaps_of_layout(indenter, node) else { continue };
             style.lay_out(text, &element, gaps, &mut splices);
-            let children = tree.children(node).filter(|&child| is_written(child));
+            let children = tree.children(node).filter(|&child| tree.is_written_element(child));
             pending.extend(children.map(|node| Pending { node, margin, depth: depth + 1 }));
         }
         splices.sort_by_key(|splice| splice.span.start);

@@ -66,7 +66,7 @@ impl Indenter<'_> {
         let mut node = run.first;
         while node < tree.nodes[run.last].next as NodeId {
             let own = &tree.nodes[node];
-            if own.is_from_entity || !tree.is_element(node) || self.preserves_space(node) {
+            if !tree.is_written_element(node) || self.preserves_space(node) {
                 node = own.next as NodeId;
                 continue;
             }

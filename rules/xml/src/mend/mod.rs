@@ -5,7 +5,6 @@ mod alternatives;
 mod children;
 mod fix;
 mod format;
-mod habits;
 mod indent;
 mod nesting;
 mod refactor;

@@ -77,7 +77,7 @@ impl Analysis {
             let is_in_tag = own.whole.span().contains(&span.start)
                 && !own.content.span().contains(&span.start)
                 && span.end <= own.whole.end as usize;
-            is_in_tag && tree.is_element(node) && !own.is_from_entity && tree.parent(node) != DOCUMENT
+            is_in_tag && tree.is_written_element(node) && tree.parent(node) != DOCUMENT
         };
         if self.is_well_formed
             && let Some(node) = tree.lineage(last).find(is_meant)

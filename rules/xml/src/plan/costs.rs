@@ -53,7 +53,7 @@ pub fn of_deleting(view: View, node: NodeId) -> u32 {
     let whole = tree.nodes[node].whole;
     let first_comment = tree.opaque.partition_point(|extent| extent.start < whole.start);
     let has_comments = tree.opaque.get(first_comment).is_some_and(|extent| extent.start < whole.end);
-    if has_comments || subtree.clone().any(|inner| !tree.is_element(inner) || tree.nodes[inner].is_from_entity) {
+    if has_comments || subtree.clone().any(|inner| !tree.is_written_element(inner)) {
         LOSE_WORDS
     } else if subtree.clone().any(|inner| has_values(view, inner)) {
         LOSE_VALUES + DISCARD

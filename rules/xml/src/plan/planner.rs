@@ -126,8 +126,7 @@ impl<'v> Planner<'v> {
         let grammar = self.view.grammar;
         let nodes: Vec<_> = view.children(parent).collect();
         let mut symbols: Vec<_> = nodes.iter().map(|&node| grammar.symbol(rule, view.key(node))).collect();
-        let mut is_movable: Vec<_> =
-            nodes.iter().map(|&node| view.tree.is_element(node) && !view.tree.nodes[node].is_from_entity).collect();
+        let mut is_movable: Vec<_> = nodes.iter().map(|&node| view.tree.is_written_element(node)).collect();
         let mut meant = HashMap::default();
         let mut guesses = HashMap::default();
         for (at, &node) in nodes.iter().enumerate().filter(|(_, node)| view.tree.is_element(**node)) {

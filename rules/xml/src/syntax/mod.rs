@@ -18,13 +18,8 @@ use std::sync::Arc;
 pub fn parse_whole(source: &Arc<Source>, entities: &entities::Entities) -> Result<tree::Tree, Problem> {
     let mut problems = Vec::new();
     let prolog = prolog::Prolog::scan(source.text(), &mut problems);
-    let mut tree =
-        scanner::scan(
-            source.text(),
-            &prolog,
-            entities,
-            &|_, _| Err("only a document can use external entities".into()),
-        );
+    let refuse: scanner::Loader = &|_, _| Err("only a document can use external entities".into());
+    let mut tree = scanner::scan(source.text(), &prolog, entities, refuse);
     namespaces::resolve(&mut tree, source.text());
     match problems.into_iter().chain(std::mem::take(&mut tree.problems)).next() {
         Some(problem) => Err(problem.within(source)),

@@ -9,13 +9,20 @@ use lacuna_rules::text::source::Span;
 pub struct Prolog {
     pub is_standalone: bool,
     pub doctype: Option<Doctype>,
-    /// The address in each `xml-model` instruction.
-    pub models: Vec<(String, Span)>,
+    pub models: Vec<ModelInstruction>,
     /// Where each processing instruction starts.
     pub instructions: Vec<usize>,
     pub end: usize,
     /// The text is an external entity, and not a whole document.
     pub is_fragment: bool,
+}
+
+/// An `xml-model` instruction.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ModelInstruction {
+    pub address: String,
+    /// Of the whole instruction.
+    pub span: Span,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -31,7 +38,7 @@ pub struct Doctype {
 impl Prolog {
     /// The text declaration of an external entity.
     pub fn scan_fragment(text: &str, problems: &mut Vec<Problem>) -> Self {
-        let start = if text.starts_with('\u{FEFF}') { 3 } else { 0 };
+        let start = after_byte_order_mark(text);
         let declaration = markup::declaration(&text[start..], false).map(|declaration| declaration.0);
         let end = start + declaration.as_ref().map_or(0, |piece| piece.length);
         problems.extend(declaration.and_then(|piece| piece.fault).map(|message| Problem::syntax(start..end, message)));
@@ -39,8 +46,7 @@ impl Prolog {
     }
 
     pub fn scan(text: &str, problems: &mut Vec<Problem>) -> Self {
-        // An editor may leave a byte-order mark in the text that it has decoded.
-        let mut prolog = Self { end: if text.starts_with('\u{FEFF}') { 3 } else { 0 }, ..Self::default() };
+        let mut prolog = Self { end: after_byte_order_mark(text), ..Self::default() };
         let mut declaration = markup::declaration(&text[prolog.end..], true);
         prolog.is_standalone = declaration.as_ref().is_some_and(|declaration| declaration.1);
         loop {
@@ -55,15 +61,9 @@ impl Prolog {
             } else if rest.starts_with("<?") {
                 prolog.instructions.push(start);
                 let piece = markup::instruction(rest);
-                let pairs = rest[..piece.length].strip_prefix("<?xml-model").map(markup::pseudo_attributes);
-                // The same file is often named a second time, for the Schematron in it.
-                let is_for_schematron = |pair: &(&str, &str)| pair.0 == "schematypens" && pair.1.contains("schematron");
-                let is_embedded = |pairs: &[(&str, &str)]| {
-                    pairs.iter().any(is_for_schematron) && !pairs.iter().any(|pair| pair.1.ends_with(".sch"))
-                };
-                let pairs = pairs.map(|(pairs, _)| pairs).filter(|pairs| !is_embedded(pairs));
-                let address = pairs.and_then(|pairs| pairs.into_iter().find(|pair| pair.0 == "href"));
-                prolog.models.extend(address.map(|pair| (pair.1.replace("&amp;", "&"), start..start + piece.length)));
+                if let Some(address) = model_address(&rest[..piece.length]) {
+                    prolog.models.push(ModelInstruction { address, span: start..start + piece.length });
+                }
                 piece
             } else if rest.starts_with("<!DOCTYPE") && prolog.doctype.is_none() {
                 doctype(text, start, prolog.doctype.insert(Doctype::default()))
@@ -74,6 +74,25 @@ impl Prolog {
             problems.extend(piece.fault.map(|message| Problem::syntax(start..prolog.end, message)));
         }
     }
+}
+
+/// An editor may leave a byte-order mark in the text that it has decoded.
+fn after_byte_order_mark(text: &str) -> usize {
+    const MARK: char = '\u{FEFF}';
+    if text.starts_with(MARK) { MARK.len_utf8() } else { 0 }
+}
+
+/// The schema that an instruction names, if it is an `xml-model`.
+fn model_address(instruction: &str) -> Option<String> {
+    let (pairs, _) = markup::pseudo_attributes(instruction.strip_prefix("<?xml-model")?);
+    let is_for_schematron = pairs.iter().any(|&(name, value)| name == "schematypens" && value.contains("schematron"));
+    let names_schematron_file = pairs.iter().any(|(_, value)| value.ends_with(".sch"));
+    // The same file is often named a second time, for the Schematron in it.
+    if is_for_schematron && !names_schematron_file {
+        return None;
+    }
+    let (_, address) = pairs.into_iter().find(|&(name, _)| name == "href")?;
+    Some(address.replace("&amp;", "&"))
 }
 
 fn doctype(text: &str, start: usize, doctype: &mut Doctype) -> Piece {

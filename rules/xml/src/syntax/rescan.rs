@@ -89,7 +89,7 @@ pub fn rescan(
     })?;
     let old = tree.nodes[element].whole.span();
     let subtree = element..tree.nodes[element].next as NodeId;
-    let spans_files = tree.origins.iter().any(|origin| subtree.contains(&origin.0))
+    let spans_files = tree.origins.iter().any(|origin| subtree.contains(&origin.element))
         || tree.attributes_of(element).iter().any(|attribute| attribute.whole.start == attribute.whole.end);
     if spans_files {
         return None;
@@ -152,7 +152,7 @@ fn splice(tree: &mut Tree, element: NodeId, mut fresh: Tree, offsets: Shift) -> 
         offsets.later_extent(extent);
     }
     tree.opaque.splice(before..after, fresh.opaque);
-    for node in tree.origins.iter_mut().map(|origin| &mut origin.0).chain(&mut tree.incomplete) {
+    for node in tree.origins.iter_mut().map(|origin| &mut origin.element).chain(&mut tree.incomplete) {
         if *node >= nodes.end {
             *node = *node - nodes.len() + count;
         }

@@ -91,6 +91,15 @@ pub struct Attribute {
     pub value: Value,
 }
 
+/// Where an element from another file is written.
+#[derive(Debug)]
+pub struct Origin {
+    pub element: NodeId,
+    pub source: Arc<Source>,
+    /// Its name in that file.
+    pub name: Span,
+}
+
 #[derive(Debug, Default)]
 pub struct Tree {
     pub nodes: Vec<Node>,
@@ -99,8 +108,8 @@ pub struct Tree {
     pub decoded: String,
     /// Comments, instructions and CDATA sections, in order.
     pub opaque: Vec<Extent>,
-    /// For each element from another file, in order: its file, and its name there.
-    pub origins: Vec<(NodeId, Arc<Source>, Span)>,
+    /// For each element from another file, in order.
+    pub origins: Vec<Origin>,
     /// What keeps the text from being well-formed, and references that could not be expanded.
     pub problems: Vec<Problem>,
     /// Only the first is reported, so an edit to one can bring another to light anywhere.
@@ -131,6 +140,12 @@ impl Tree {
 
     pub fn is_element(&self, node: NodeId) -> bool {
         self.nodes[node].kind == Kind::Element
+    }
+
+    /// Whether it is an element whose tags stand in the document's own text, so that they can be edited.
+    #[inline]
+    pub fn is_written_element(&self, node: NodeId) -> bool {
+        self.is_element(node) && !self.nodes[node].is_from_entity
     }
 
     pub fn root(&self) -> Option<NodeId> {
@@ -181,15 +196,19 @@ impl Tree {
         start..end.min(start + self.spelling(attribute.name).len())
     }
 
+    /// `None` unless the element comes from another file.
+    pub fn origin(&self, element: NodeId) -> Option<&Origin> {
+        let at = self.origins.binary_search_by_key(&element, |origin| origin.element).ok()?;
+        Some(&self.origins[at])
+    }
+
     /// Moves a problem about `node` into the file that the node was read from.
     pub fn place(&self, node: NodeId, problem: Problem) -> Problem {
         let element = if self.is_element(node) { node } else { self.parent(node) };
-        match self.origins.binary_search_by_key(&element, |origin| origin.0) {
-            Ok(at) => {
-                Problem { span: self.origins[at].2.clone(), replacement: None, ..problem }.within(&self.origins[at].1)
-            }
-            Err(_) if self.nodes[node].is_from_entity => Problem { replacement: None, ..problem },
-            Err(_) => problem,
+        match self.origin(element) {
+            Some(origin) => Problem { span: origin.name.clone(), replacement: None, ..problem }.within(&origin.source),
+            None if self.nodes[node].is_from_entity => Problem { replacement: None, ..problem },
+            None => problem,
         }
     }
 }

@@ -65,27 +65,36 @@ pub enum Remedy {
 
 /// Findings in the order in which they were made, up to the limit.
 #[derive(Default)]
-pub struct Findings(pub Vec<Finding>);
+pub struct Findings {
+    all: Vec<Finding>,
+}
 
 impl Findings {
+    pub fn count(&self) -> usize {
+        self.all.len()
+    }
+
+    pub fn into_vec(self) -> Vec<Finding> {
+        self.all
+    }
+
     pub fn is_full(&self) -> bool {
-        self.0.len() >= limits::FINDINGS
+        self.count() >= limits::FINDINGS
     }
 
     /// Whether a finding may still get a suggestion, each of which compares many names.
     pub fn are_few(&self) -> bool {
-        self.0.len() < 200
+        const FEW: usize = 200;
+        self.count() < FEW
     }
 
     pub fn add(&mut self, tree: &Tree, node: NodeId, problem: Problem, remedy: Remedy) {
-        if !self.is_full() {
-            let remedy = if tree.nodes[node].is_from_entity && !matches!(remedy, Remedy::Content(_)) {
-                Remedy::None
-            } else {
-                remedy
-            };
-            self.0.push(Finding { problem: tree.place(node, problem), remedy, node });
+        if self.is_full() {
+            return;
         }
+        let is_out_of_reach = tree.nodes[node].is_from_entity && !matches!(remedy, Remedy::Content(_));
+        let remedy = if is_out_of_reach { Remedy::None } else { remedy };
+        self.all.push(Finding { problem: tree.place(node, problem), remedy, node });
     }
 
     pub fn report(&mut self, tree: &Tree, node: NodeId, problem: Problem) {

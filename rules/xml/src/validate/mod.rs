@@ -141,7 +141,7 @@ impl<'v> Validator<'v> {
     }
 
     fn fault_count(&self) -> usize {
-        self.findings.0.len() + self.faults.steps
+        self.findings.count() + self.faults.steps
     }
 
     fn visit(&mut self, node: NodeId) -> Result<()> {

@@ -58,7 +58,7 @@ impl Progress {
         }
         let Validator { records, mut findings, values, .. } = validator;
         identity::check(view, &records, &mut findings, context.interrupt)?;
-        Ok(findings.0.is_empty() && self.identities.add(values))
+        Ok(findings.count() == 0 && self.identities.add(values))
     }
 
     /// Whether nothing is amiss once the last piece has been taken.

@@ -150,8 +150,7 @@ impl Marks {
 
     /// Opens an element, and so many levels of its last children.
     fn open_neighbour(&mut self, view: View, node: NodeId, levels: usize) {
-        let own = &view.tree.nodes[node];
-        if view.tree.is_element(node) && !own.is_from_entity && view.children(node).nth(NEIGHBOUR_CHILDREN).is_none() {
+        if view.tree.is_written_element(node) && view.children(node).nth(NEIGHBOUR_CHILDREN).is_none() {
             self.opened.insert(node);
             if let Some(last) = view.children(node).last().filter(|_| levels > 0) {
                 self.open_neighbour(view, last, levels - 1);
@@ -278,10 +277,7 @@ impl<'r> Row<'r> {
         let tokens = &self.tokens;
         let is_movable = |at: usize| {
             let Token { tag, node, is_broken, .. } = tokens[at];
-            matches!(tag, Tag::Leaf | Tag::Open)
-                && tree.is_element(node)
-                && !tree.nodes[node].is_from_entity
-                && !is_broken
+            matches!(tag, Tag::Leaf | Tag::Open) && tree.is_written_element(node) && !is_broken
         };
         let is_loose_text = |at: usize| tokens[at].is_suspect && !tree.is_element(tokens[at].node);
         let mut run_end = 0;

@@ -8,7 +8,7 @@ use super::{Open, Scanner, Text};
 use crate::limits;
 use crate::syntax::markup;
 use crate::syntax::tags::{self, Ending};
-use crate::syntax::tree::{Attribute, Closing, DOCUMENT, Extent, Kind, NodeId, Value};
+use crate::syntax::tree::{Attribute, Closing, DOCUMENT, Extent, Kind, NodeId, Origin, Value};
 use lacuna_rules::problem::{Code, Problem};
 use lacuna_rules::text::names::{leading_name, leading_space};
 use lacuna_rules::text::source::Span;
@@ -46,7 +46,7 @@ impl Scanner<'_> {
         let name_id = self.recent_names.intern(&mut self.tree, name);
         let node = self.push(Kind::Element, name_id, text.extent(start..tag.end), text.reference.is_some());
         if let Some(file) = text.file {
-            self.tree.origins.push((node, file.clone(), name_span.clone()));
+            self.tree.origins.push(Origin { element: node, source: file.clone(), name: name_span.clone() });
         }
         self.tree.nodes[node].content = text.extent(tag.end..tag.end);
         if !self.raw_attributes.is_empty() {

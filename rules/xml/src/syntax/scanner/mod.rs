@@ -23,7 +23,8 @@ use std::sync::Arc;
 /// Reads an external entity, given its identifiers and the file that declares it.
 pub type Loader<'l> = &'l dyn Fn(&ExternalId, &Path) -> Result<Arc<Source>, String>;
 
-fn load_nothing(_: &ExternalId, _: &Path) -> Result<Arc<Source>, String> {
+/// The [`Loader`] that finds no file.
+pub fn load_nothing(_: &ExternalId, _: &Path) -> Result<Arc<Source>, String> {
     Err(String::new())
 }
 
@@ -36,6 +37,11 @@ pub fn scan(text: &str, prolog: &Prolog, entities: &Entities, load: Loader) -> T
     scanner.tree.has_forbidden_character = !scanner.tree.problems.is_empty();
     scanner.content(Text::of_document(text), prolog.end);
     scanner.finish(text.len())
+}
+
+/// Scans the text as it stands: no entity is declared, and no other file is read.
+pub fn scan_alone(text: &str, prolog: &Prolog) -> Tree {
+    scan(text, prolog, &Entities::default(), &load_nothing)
 }
 
 /// Scans one element of `tree` again, after an edit inside it has moved its end to `end`. The result holds

@@ -1,6 +1,6 @@
 //! The habits that order what is offered at one place in a document.
 
-use crate::analysis::Analysis;
+use super::Analysis;
 use crate::habits::{Counts, Habits};
 use crate::schema::Model;
 use crate::syntax::tree::NodeId;
