@@ -140,3 +140,11 @@ fn a_document_keeps_its_verdict_under_a_schema_with_such_faults() {
     let project = xsd(&format!("<xs:element name='r'><xs:complexType>{content}</xs:complexType></xs:element>"));
     assert_eq!(project.check("<r v=''><a/></r>"), NONE);
 }
+
+#[test]
+fn faulty_paths_stop_at_the_limit_on_findings() {
+    let limit = lacuna_xml::limits::FINDINGS;
+    let fields = "<field xpath='a b'/>".repeat(limit + 10);
+    let found = audit(&format!("<element name='r'><key name='k'><selector xpath='.'/>{fields}</key></element>"));
+    assert_eq!(found.len(), limit);
+}
