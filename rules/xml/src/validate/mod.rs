@@ -4,9 +4,11 @@ pub mod attributes;
 pub mod content;
 pub mod finding;
 mod identity;
+mod ids;
 mod memo;
 pub mod pieces;
 pub mod prefixes;
+mod values;
 pub mod wording;
 
 use crate::document::grammar::{Record, Redo};
@@ -17,7 +19,7 @@ use crate::syntax::entities::Entities;
 use crate::syntax::namespaces;
 use crate::syntax::tree::{Closing, DOCUMENT, NodeId};
 use crate::{Result, limits};
-use attributes::{ValueChecker, Values};
+use attributes::Values;
 use content::Faults;
 use finding::{Findings, Remedy};
 use lacuna_rules::expr::Name;
@@ -26,6 +28,7 @@ use lacuna_rules::symbolic::Letter;
 use lacuna_rules::text::wording::{alternatives, nearest, quote};
 use lacuna_rules::{Error, Interrupt, Rule};
 use memo::Memo;
+use values::ValueChecker;
 
 #[derive(Default)]
 pub struct Validation {
@@ -62,7 +65,7 @@ pub fn validate(view: View, context: &Context, records: Vec<Record>) -> Result<V
         }
     }
     let Validator { records, mut findings, faults, values, .. } = validator;
-    let ids = values.finish(&mut findings);
+    let ids = values.ids.finish(view, &mut findings);
     identity::check(view, &records, &mut findings, context.interrupt)?;
     Ok(Validation { records, ids, findings, faults })
 }
@@ -152,7 +155,7 @@ impl<'v> Validator<'v> {
             return Ok(());
         }
         let faults_before = self.fault_count();
-        let identities_before = self.values.identities();
+        let ids_before = self.values.ids.count();
         let mut settlement = Settlement::default();
         if binding.standing != Standing::Skipped {
             self.context.interrupt.check()?;
@@ -163,7 +166,7 @@ impl<'v> Validator<'v> {
             || binding.ty.is_some_and(|ty| matches!(self.view.grammar.schema.ty(ty).content, Content::Value(_)));
         self.records[node].redo = if self.fault_count() > faults_before || settlement.is_rebound {
             Redo::All
-        } else if self.values.identities() == identities_before {
+        } else if self.values.ids.count() == ids_before {
             Redo::Nothing
         } else if has_value() {
             Redo::All

@@ -4,7 +4,7 @@
 //! gathered until it ends. Whatever would need such an element whole, such as a key over its content, is a doubt, and
 //! the caller then validates the whole tree.
 
-use super::attributes::Identities;
+use super::ids::Ledger;
 use super::{Context, Validator, identity};
 use crate::Result;
 use crate::document::grammar::Record;
@@ -18,7 +18,7 @@ use lacuna_rules::symbolic::Letter;
 pub struct Progress {
     /// Outermost first.
     open: Vec<Spanning>,
-    identities: Identities,
+    ids: Ledger,
 }
 
 /// An element that spans pieces.
@@ -58,12 +58,13 @@ impl Progress {
         }
         let Validator { records, mut findings, values, .. } = validator;
         identity::check(view, &records, &mut findings, context.interrupt)?;
-        Ok(findings.count() == 0 && self.identities.add(values))
+        let has_only_new_ids = self.ids.add(&values.ids);
+        Ok(has_only_new_ids && findings.count() == 0)
     }
 
     /// Whether nothing is amiss once the last piece has been taken.
     pub fn is_complete(&self) -> bool {
-        self.open.is_empty() && self.identities.are_resolved()
+        self.open.is_empty() && self.ids.is_resolved()
     }
 }
 
