@@ -11,8 +11,12 @@ use crate::schema::{Content, TypeId};
 use crate::syntax::namespaces;
 use crate::syntax::tree::NodeId;
 use foldhash::{HashMap, HashSet};
+use lacuna_rules::Error;
 use lacuna_rules::problem::{Code, Problem};
 use lacuna_rules::text::wording::quote;
+
+/// Of the faults in one element, so many are told what is allowed in their place.
+const HELPED_CHILDREN: usize = 10;
 
 /// The elements whose children are wrong.
 #[derive(Default)]
@@ -102,12 +106,16 @@ impl Faults {
             for (number, repair) in own.iter().enumerate() {
                 let (node, mut problem) = wording.problem(&repair.step);
                 // Each of these takes a pass over all the children.
-                if matches!(repair.step, Step::Delete { meant: None, .. }) && number < 10 && findings.are_few() {
-                    let allowed = planner.allowed_in_place_of(repair.parent, wording.ty, node).or_else(|error| {
-                        if error == lacuna_rules::Error::Interrupted { Err(error) } else { Ok(None) }
-                    })?;
-                    problem.help = allowed
-                        .map(|names| format!("here {} allows {}", view.mention(repair.parent), wording.list(&names)));
+                let is_early = number < HELPED_CHILDREN && findings.are_few();
+                if is_early && matches!(repair.step, Step::Delete { meant: None, .. }) {
+                    match planner.allowed_in_place_of(repair.parent, wording.ty, node) {
+                        Ok(Some(names)) => {
+                            let parent = view.mention(repair.parent);
+                            problem.help = Some(format!("here {parent} allows {}", wording.list(&names)));
+                        }
+                        Err(Error::Interrupted) => return Err(Error::Interrupted),
+                        Ok(None) | Err(_) => problem.help = None,
+                    }
                 }
                 problem.message += self.blame_for(view, repair);
                 findings.add(view.tree, node, problem, Remedy::Content(repair.clone()));

@@ -19,7 +19,11 @@ impl<T: Copy> Memo<T> {
     pub fn get(&mut self, ty: Option<TypeId>, name: NameId, work_out: impl FnOnce() -> T) -> T {
         match &mut self.latest[name as usize] {
             Some((latest, meaning)) if *latest == ty => *meaning,
-            other => other.insert((ty, *self.all.entry((ty, name)).or_insert_with(work_out))).1,
+            stale => {
+                let meaning = *self.all.entry((ty, name)).or_insert_with(work_out);
+                *stale = Some((ty, meaning));
+                meaning
+            }
         }
     }
 }

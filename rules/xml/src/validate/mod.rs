@@ -6,6 +6,7 @@ pub mod finding;
 mod identity;
 mod ids;
 mod memo;
+mod naming;
 pub mod pieces;
 pub mod prefixes;
 mod values;
@@ -13,11 +14,11 @@ pub mod wording;
 
 use crate::document::grammar::{Record, Redo};
 use crate::document::view::View;
-use crate::plan::{Level, Planner, Repair, Step};
-use crate::schema::{Binding, Content, Instance, Model, Process, Settlement, Standing, TypeId, Typer};
+use crate::plan::{Level, Planner, Step};
+use crate::schema::{Binding, Content, Instance, Model, Settlement, Standing, TypeId, Typer};
 use crate::syntax::entities::Entities;
 use crate::syntax::namespaces;
-use crate::syntax::tree::{Closing, DOCUMENT, NodeId};
+use crate::syntax::tree::{Closing, NodeId};
 use crate::{Result, limits};
 use attributes::Values;
 use content::Faults;
@@ -25,7 +26,6 @@ use finding::{Findings, Remedy};
 use lacuna_rules::expr::Name;
 use lacuna_rules::problem::{Code, Problem};
 use lacuna_rules::symbolic::Letter;
-use lacuna_rules::text::wording::{alternatives, nearest, quote};
 use lacuna_rules::{Error, Interrupt, Rule};
 use memo::Memo;
 use values::ValueChecker;
@@ -108,41 +108,6 @@ impl<'v> Validator<'v> {
         self.findings.report(self.view.tree, node, Problem::error(code, self.view.tree.name_span(node), message));
     }
 
-    fn bind_root(&mut self, root: NodeId) {
-        let tree = self.view.tree;
-        let grammar = self.view.grammar;
-        self.records[root].bind(grammar.global(tree.key(root), Process::Strict));
-        if let Some(model) = grammar.model(grammar.schema.conventions.document_type) {
-            self.bind_listed_root(root, model);
-        }
-        if let Some(expected) = self.context.root_name.filter(|&name| name != tree.name(root)) {
-            let message =
-                format!("the DOCTYPE says that the root is {}, not {}", quote(expected), quote(tree.name(root)));
-            let is_unknown = self.records[root].binding().element.is_none();
-            let meant = nearest(tree.name(root), [expected]).filter(|_| is_unknown);
-            self.report_misnamed(root, Problem::error(Code::Unexpected, tree.name_span(root), message), meant);
-            self.records[root].bind(grammar.global(tree.key(root), Process::Lax));
-        }
-    }
-
-    /// Where the schema says which elements can be the root.
-    fn bind_listed_root(&mut self, root: NodeId, model: &Model) {
-        let View { tree, grammar, .. } = self.view;
-        let ty = self.view.grammar.schema.conventions.document_type;
-        self.records[DOCUMENT].bind(Binding { element: None, ty, standing: Standing::Checked });
-        if model.rule().uses(grammar.symbol(model.rule(), tree.key(root))) {
-            self.records[root].bind(grammar.bind(ty, tree.key(root)));
-        } else if self.records[root].binding().element.is_some() {
-            let names = model.rule().alphabet().names().into_iter().flatten();
-            let names: Vec<_> = names.map(|name| self.view.spell(root, name, false)).collect();
-            self.report(
-                root,
-                Code::Unexpected,
-                format!("{} cannot be the root: expected {}", self.view.mention(root), alternatives(&names)),
-            );
-        }
-    }
-
     fn fault_count(&self) -> usize {
         self.findings.count() + self.faults.steps
     }
@@ -205,30 +170,29 @@ impl<'v> Validator<'v> {
         }
         let is_valid = match binding.ty.map(|ty| (ty, &schema.ty(ty).content)) {
             Some((ty, Content::Children(model))) => self.bind_and_run(node, ty, model),
-            content => {
+            Some((_, Content::Empty)) => {
                 self.bind_without_model(node);
-                Ok(match content {
-                    Some((_, Content::Empty)) => self.is_empty(node),
-                    Some(_) => tree.elements(node).next().is_none(),
-                    None => true,
-                })
+                Ok(self.is_empty(node))
+            }
+            value_or_unknown => {
+                self.bind_without_model(node);
+                Ok(value_or_unknown.is_none() || tree.elements(node).next().is_none())
             }
         };
         // What follows an unclosed element was probably not meant to be inside it.
         let is_closed = |node: NodeId| tree.nodes[node].closing != Closing::Unclosed;
         let is_whole = tree.problems.is_empty() || (is_closed(node) && tree.children(node).all(is_closed));
-        if is_whole && tree.incomplete.binary_search(&node).is_err() {
-            let outcome = is_valid.and_then(|is_valid| self.content(node, is_valid));
-            match outcome {
-                Ok(()) | Err(Error::Interrupted) => return outcome,
-                Err(error) => self.report(
-                    node,
-                    Code::Limit,
-                    format!("the content of {} could not be checked: {error}", self.view.mention(node)),
-                ),
-            }
+        if !is_whole || tree.incomplete.binary_search(&node).is_ok() {
+            return Ok(());
         }
-        Ok(())
+        match is_valid.and_then(|is_valid| self.content(node, is_valid)) {
+            Err(error) if error != Error::Interrupted => {
+                let message = format!("the content of {} could not be checked: {error}", self.view.mention(node));
+                self.report(node, Code::Limit, message);
+                Ok(())
+            }
+            outcome => outcome,
+        }
     }
 
     #[inline]
@@ -247,23 +211,16 @@ impl<'v> Validator<'v> {
             match self.explain(node, is_valid) {
                 Err(error) if !is_valid && error != Error::Interrupted => {
                     let name = self.view.mention(node);
-                    self.report(
-                        node,
-                        Code::Unexpected,
-                        format!("the content of {name} is not valid, and no mend was found: {error}"),
-                    );
+                    let message = format!("the content of {name} is not valid, and no mend was found: {error}");
+                    self.report(node, Code::Unexpected, message);
                 }
                 outcome => outcome?,
             }
         }
         let Some(ty) = binding.ty.map(|ty| grammar.schema.ty(ty)) else { return Ok(()) };
         if is_valid {
-            self.values.content(
-                node,
-                binding.element.map(|element| &grammar.schema.element(element).preset),
-                ty,
-                &mut self.findings,
-            );
+            let preset = binding.element.map(|element| &grammar.schema.element(element).preset);
+            self.values.content(node, preset, ty, &mut self.findings);
         }
         let is_element_content = || grammar.model(binding.ty).is_some_and(|model| !model.holds_text());
         if tree.is_standalone && ty.is_declared_outside && tree.nodes[node].has_space && is_element_content() {
@@ -327,10 +284,8 @@ impl<'v> Validator<'v> {
     fn child(&mut self, parent: Option<TypeId>, child: NodeId) -> (Letter, Binding) {
         let view = self.view;
         self.children.get(parent, view.tree.nodes[child].key, || {
-            let letter = view
-                .grammar
-                .model(parent)
-                .map(|model| model.rule().letter(view.grammar.symbol(model.rule(), view.key(child))));
+            let rule = view.grammar.model(parent).map(Model::rule);
+            let letter = rule.map(|rule| rule.letter(view.grammar.symbol(rule, view.key(child))));
             (letter.unwrap_or_default(), view.grammar.bind(parent, view.key(child)))
         })
     }
@@ -380,37 +335,5 @@ impl<'v> Validator<'v> {
             let particle = number.and_then(|number| model.particles.get(number));
             self.records[child].bind(view.grammar.bind_particle(particle, view.key(child)));
         }
-    }
-
-    #[cold]
-    fn undeclared(&mut self, node: NodeId) {
-        let tree = self.view.tree;
-        let schema = &*self.view.grammar.schema;
-        let (namespace, local) = namespaces::split(tree.key(node));
-        let declared = || schema.global_elements.keys().filter(|_| self.findings.are_few());
-        let message = format!("the element {} is not declared", self.view.mention(node));
-        let mut problem = Problem::error(Code::Unexpected, tree.name_span(node), message);
-        let mut meant = declared().find(|name| namespaces::split(name).1 == local);
-        if let Some(name) = meant {
-            problem = problem.help(wording::namespace_advice(namespaces::split(name).0));
-        } else if let Some(advice) = schema.conventions.root_advice {
-            problem = problem.help(advice);
-        } else {
-            let locals =
-                declared().map(|name| namespaces::split(name)).filter(|name| name.0 == namespace).map(|name| name.1);
-            let near = nearest(local, locals);
-            meant = declared().find(|name| Some(namespaces::split(name)) == near.map(|near| (namespace, near)));
-            // The end tag has to change too.
-            problem = Problem { replacement: None, ..problem.suggest(near) };
-        }
-        self.report_misnamed(node, problem, meant.map(|name| &**name));
-    }
-
-    fn report_misnamed(&mut self, node: NodeId, problem: Problem, meant: Option<&str>) {
-        let remedy = meant.map_or(Remedy::None, |name| {
-            let step = Step::Rename { node, one_of: vec![name.into()], is_misspelt: true };
-            Remedy::Content(Repair { parent: self.view.tree.parent(node), step, level: Level::Retag })
-        });
-        self.findings.add(self.view.tree, node, problem, remedy);
     }
 }

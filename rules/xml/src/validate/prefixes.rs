@@ -63,7 +63,9 @@ pub fn faults(view: View, nodes: Range<NodeId>, prolog: &Prolog, has_schema: boo
         }
     }
     if !view.grammar.is_namespaced() && (has_schema || prolog.doctype.is_some()) {
-        checker.problems.iter_mut().for_each(|problem| problem.severity = Severity::Warning);
+        for problem in &mut checker.problems {
+            problem.severity = Severity::Warning;
+        }
     }
     checker.problems
 }

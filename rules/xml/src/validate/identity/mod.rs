@@ -102,7 +102,8 @@ impl<'v> Checker<'v> {
             (Ok(Some(Key { canonical, written })), _) => {
                 let found_in = self.scopes.entry((name, canonical)).or_default();
                 if found_in.last() != Some(&scope) {
-                    return found_in.push(scope);
+                    found_in.push(scope);
+                    return;
                 }
                 let place = self.view.mention(scope);
                 self.report(
@@ -138,11 +139,15 @@ fn is_visible(tree: &Tree, top: NodeId, mut holders: &[NodeId]) -> bool {
     if holders.len() == 1 || holders.first() == Some(&top) {
         return true;
     }
-    let by_child = std::iter::from_fn(|| {
-        let child = tree.lineage(*holders.first()?).find(|&node| tree.parent(node) == top)?;
+    let mut seeing_children = 0;
+    while let Some(&first) = holders.first() {
+        let Some(child) = tree.lineage(first).find(|&node| tree.parent(node) == top) else { break };
         let inside = within(tree, child, holders);
         holders = &holders[inside.len()..];
-        Some(is_visible(tree, child, inside))
-    });
-    by_child.filter(|&sees| sees).take(2).count() == 1
+        seeing_children += usize::from(is_visible(tree, child, inside));
+        if seeing_children > 1 {
+            return false;
+        }
+    }
+    seeing_children == 1
 }
