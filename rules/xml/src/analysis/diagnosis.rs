@@ -84,14 +84,19 @@ fn pair_end_tags(tree: &Tree, repairs: &mut Vec<Repair>, findings: &[Finding]) -
         .collect();
     let mut paired = HashSet::default();
     repairs.retain(|repair| {
+        if !matches!(repair.step, Step::Close { .. }) {
+            return true;
+        }
         let is_blamed = |&node: &NodeId| {
             let span = tree.name_span(node);
             tree.nodes[node].closing == Closing::Unclosed
                 && tree.nodes[node].name == tree.nodes[repair.parent].name
                 && reported.get(&span.start) == Some(&span.end)
-                && paired.insert(span.start)
+                && !paired.contains(&span.start)
         };
-        !matches!(repair.step, Step::Close { .. }) || tree.lineage(repair.parent).find(is_blamed).is_some()
+        let Some(blamed) = tree.lineage(repair.parent).find(is_blamed) else { return false };
+        paired.insert(tree.name_span(blamed).start);
+        true
     });
     paired
 }

@@ -2,6 +2,7 @@
 
 mod backdrop;
 pub(crate) mod diagnosis;
+mod draft;
 mod habits;
 pub mod privacy;
 pub mod quick;
@@ -10,24 +11,22 @@ mod setting;
 use crate::document::grammar::Record;
 use crate::document::view::View;
 use crate::library::{self, Chosen, Library, Settings, Site};
-use crate::plan::{Fault, Planner};
+use crate::plan::Fault;
 use crate::resolve::{Dependencies, Wanted, address};
 use crate::schema::Binding;
 use crate::syntax::rescan::{self, Damage};
 use crate::syntax::tree::{Extent, NodeId, Tree};
 use crate::syntax::{namespaces, scanner};
-use crate::validate::finding::{Finding, Remedy};
-use crate::validate::{self, Context, Validation};
-use crate::{Result, assemble, limits};
+use crate::validate::finding::Finding;
+use crate::{Result, assemble};
 use backdrop::Backdrop;
 use diagnosis::Guide;
+use draft::Draft;
 use lacuna_rules::Interrupt;
 use lacuna_rules::problem::{Code, Problem};
 use lacuna_rules::text::source::Source;
 use lacuna_rules::text::wording::quote;
-use privacy::Privacy;
 use setting::Setting;
-use std::ops::Range;
 use std::sync::Arc;
 
 /// Each update leaves a little behind, such as the names that were half typed. A fresh start clears it.
@@ -52,16 +51,6 @@ pub struct Analysis {
     other_dependencies: Vec<Arc<Dependencies>>,
     has_looked_for_book: bool,
     updates: usize,
-}
-
-/// A tree that is ready to be validated.
-struct Draft {
-    setting: Setting,
-    tree: Tree,
-    records: Vec<Record>,
-    guide: Guide,
-    /// The nodes whose prefixes are not known to be sound.
-    unseen: Range<NodeId>,
 }
 
 /// The problems of a document about which nothing else will be asked.
@@ -96,7 +85,7 @@ impl Analysis {
             records.resize(tree.nodes.len(), Record::default());
             let unseen = 1..tree.nodes.len();
             let guide = Guide { backdrop: Backdrop::default(), ..guide.clone() };
-            Self::conclude(Draft { setting, tree, records, guide, unseen }, source.text(), &study, interrupt)
+            Draft { setting, tree, records, guide, unseen }.conclude(source.text(), &study, interrupt)
         };
         let mut analysis = conclude(setting::alone(source, settings, &site, true))?;
         if analysis.may_be_a_chapter() {
@@ -117,7 +106,7 @@ impl Analysis {
     /// A schema that has a place for the include itself accepts the document whatever that brings.
     fn or_unexpanded(mut self, mut unexpanded: Self) -> Self {
         if !unexpanded.has_errors() {
-            self.findings.iter_mut().for_each(Finding::soften);
+            self.soften_findings();
             return self;
         }
         let is_for_want_of_include = |finding: &Finding| {
@@ -129,7 +118,7 @@ impl Analysis {
             return self;
         }
         self.findings.retain(|finding| finding.problem.code == Code::Include);
-        self.findings.iter_mut().for_each(Finding::soften);
+        self.soften_findings();
         unexpanded.findings.extend(self.findings);
         unexpanded.other_dependencies.extend(self.other_dependencies.into_iter().chain([self.setting.dependencies]));
         unexpanded.updates = UPDATES;
@@ -166,12 +155,18 @@ impl Analysis {
         let mut books = hosts.iter().filter(|host| library::is_document(host));
         let placed = books.find_map(|book| {
             setting::in_book(source, book, settings, site)
-                .filter(|placed| placed.0.has_schema || !self.setting.has_schema)
+                .filter(|(setting, _)| setting.has_schema || !self.setting.has_schema)
         });
         let mut analysis = placed.map_or(Ok(self), conclude)?;
         analysis.has_looked_for_book = true;
         analysis.other_dependencies.push(Arc::new(resolver.into_dependencies()));
         Ok(analysis)
+    }
+
+    fn soften_findings(&mut self) {
+        for finding in &mut self.findings {
+            finding.soften();
+        }
     }
 
     fn has_errors(&self) -> bool {
@@ -212,7 +207,8 @@ impl Analysis {
         let was_cut_short =
             findings.iter().any(|finding| matches!(finding.problem.code, Code::Limit | Code::Unreadable));
         let root_content = tree.root().map_or(0, |root| tree.nodes[root].content.start as usize);
-        if updates == UPDATES || was_cut_short || !tree.includes.is_empty() || setting.has_nested_hints {
+        let reaches_beyond_element = !tree.includes.is_empty() || setting.has_nested_hints;
+        if updates == UPDATES || was_cut_short || reaches_beyond_element {
             return None;
         }
         let Setting { reading, grammar, .. } = &setting;
@@ -233,83 +229,11 @@ impl Analysis {
         let interrupt = if count > SMALL_UPDATE { interrupt.clone() } else { Interrupt::default() };
         guide.backdrop.note_edit(&tree, fresh.start);
         let unseen = if has_sound_prefixes { fresh } else { 1..tree.nodes.len() };
-        let updated = Self::conclude(Draft { setting, tree, records, guide, unseen }, text, &|| (), &interrupt).ok()?;
-        (has_looked_for_book || !updated.may_be_a_chapter()).then_some(Self {
-            updates: updates + 1,
-            other_dependencies,
-            has_looked_for_book,
-            ..updated
-        })
-    }
-
-    /// `study` is called before the project's habits are needed.
-    fn conclude(draft: Draft, text: &str, study: &dyn Fn(), interrupt: &Interrupt) -> Result<Self> {
-        let Draft { setting, tree, records, guide, unseen } = draft;
-        let Setting { reading, grammar, root_name, privacy, .. } = &setting;
-        let is_shown = |problem: &Problem| {
-            let elsewhere = setting.inner_files.as_ref().zip(problem.source.as_ref());
-            elsewhere.is_none_or(|(inner_files, source)| inner_files.contains(source.path()))
-        };
-        let in_body = tree
-            .problems
-            .iter()
-            .filter(|problem| !(reading.lacks_entities && problem.code == Code::Entity) && is_shown(problem));
-        // Where declarations could stand outside the document, XML calls an unknown entity invalid, not malformed.
-        let has_external_subset = reading.prolog.doctype.as_ref().is_some_and(|doctype| doctype.external.is_some());
-        let may_declare_outside = reading.prolog.is_fragment || (has_external_subset && !reading.prolog.is_standalone);
-        let is_well_formed = setting.is_prolog_sound
-            && in_body.clone().all(|problem| problem.code == Code::Entity && may_declare_outside);
-        // Text that is not XML at all has no schema either, which is not worth saying.
-        let before_body = setting.problems.iter().filter(|problem| problem.code != Code::NoSchema || is_well_formed);
-        let mut findings: Vec<_> = before_body.chain(in_body.clone()).cloned().map(Finding::from_problem).collect();
-
-        let view = View { text, tree: &tree, grammar };
-        let is_read = in_body.clone().all(|problem| !matches!(problem.code, Code::Limit | Code::Unreadable));
-        let mut has_sound_prefixes = false;
-        if is_read {
-            let faults = validate::prefixes::faults(view, unseen, &reading.prolog, setting.has_schema);
-            has_sound_prefixes = faults.is_empty();
-            findings.extend(faults.into_iter().filter(is_shown).map(Finding::from_problem));
+        let updated = Draft { setting, tree, records, guide, unseen }.conclude(text, &|| (), &interrupt).ok()?;
+        if !has_looked_for_book && updated.may_be_a_chapter() {
+            return None;
         }
-        let mut validation = Validation { records, ..Validation::default() };
-        if setting.has_schema && is_read {
-            let context = Context { root_name: root_name.as_deref(), entities: &reading.entities, interrupt };
-            validation = validate::validate(view, &context, validation.records)?;
-        }
-        let Validation { records, mut ids, findings: found, faults } = validation;
-        if found.count() + faults.steps >= limits::FINDINGS {
-            let message = format!("stopped at the limit of {} findings", limits::FINDINGS);
-            findings.push(Finding::from_problem(Problem::warning(Code::Limit, text.len()..text.len(), message)));
-        }
-        findings.extend(found.into_vec().into_iter().filter(|finding| is_shown(&finding.problem)));
-        if !faults.all.is_empty() || (is_read && diagnosis::has_unclosed(&tree)) {
-            study();
-            guide.diagnose(&Planner::new(view, interrupt), &records, &faults, &mut findings)?;
-            findings.retain(|finding| finding.step().is_none() || is_shown(&finding.problem));
-        }
-        if *privacy != Privacy::Open {
-            ids = ids.split_inclusive(' ').filter(|id| text.contains(id.trim_end())).collect();
-            for finding in &mut findings {
-                finding.problem = privacy.censor(finding.problem.clone(), text, &grammar.schema);
-                if !privacy.shows_schema() {
-                    finding.remedy = Remedy::None;
-                }
-            }
-        }
-        Ok(Self {
-            setting,
-            tree,
-            records,
-            ids,
-            findings,
-            is_well_formed,
-            has_sound_prefixes,
-            faults: faults.all,
-            guide,
-            other_dependencies: Vec::new(),
-            has_looked_for_book: false,
-            updates: 0,
-        })
+        Some(Self { updates: updates + 1, other_dependencies, has_looked_for_book, ..updated })
     }
 
     /// Whether the schema, the catalogs and the other files are still as they were.

@@ -38,6 +38,16 @@ pub struct Setting {
     pub dependencies: Arc<Dependencies>,
 }
 
+impl Setting {
+    /// Whether a problem is this document's to show, and not that of the book around it.
+    pub(super) fn shows(&self, problem: &Problem) -> bool {
+        match (&self.inner_files, &problem.source) {
+            (Some(inner_files), Some(source)) => inner_files.contains(source.path()),
+            _ => true,
+        }
+    }
+}
+
 /// A selection, with what was known when it was made.
 struct Choice {
     selection: Selection,
