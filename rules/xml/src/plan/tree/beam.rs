@@ -32,6 +32,24 @@ const OUT_OF_LINE: i32 = 50;
 const TOO_SHALLOW: i32 = 100;
 /// Added to a plan among siblings, so that the search's own repair wins a tie.
 const RELUCTANCE: i32 = 2_000;
+/// The steps at each token that are not charged, since carrying one reading along is no more than validating was.
+const FREE_STEPS: usize = 2;
+/// The steps that it takes to record an event, and to try an element under another type.
+const EVENT_STEPS: usize = 2;
+const FIT_STEPS: usize = 4;
+
+/// The reading that the search has chosen.
+pub struct Best {
+    pub events: Vec<Event>,
+    /// The token at which it ends.
+    pub end: usize,
+}
+
+/// A settled reading at some token, where the search could stop.
+struct Checkpoint {
+    trail: u32,
+    at: usize,
+}
 
 pub struct Beam<'b> {
     pub(super) question: &'b Question<'b>,
@@ -64,60 +82,83 @@ impl<'b> Beam<'b> {
         }
     }
 
-    /// The events of the best reading, and the token at which it ends. That is early if the budget ran out.
-    pub fn run(&mut self) -> Result<Option<(Vec<Event>, usize)>> {
-        let model = self.models.of(None, "", EDGE);
-        let top = self.frame(DOCUMENT as u32, model, INLINE, NONE);
-        self.ahead
-            .insert(0, vec![Reading { top, errand: Errand::None, wrappers: 0, cost: Cost::default(), trail: NONE }]);
+    /// The best reading. It ends early if the budget ran out.
+    pub fn run(&mut self) -> Result<Option<Best>> {
+        self.start();
         let mut last_hot = None;
-        let mut last_settled: Option<(u32, usize)> = None;
+        let mut last_settled = None;
         let mut next_sweep = SWEEP;
         while let Some((at, readings)) = self.ahead.pop_first() {
             self.question.planner.interrupt.check()?;
             let is_near = last_hot.is_some_and(|hot| at < hot + WARM_TOKENS);
             let mut readings = cheapest(readings, if is_near { NEAR } else { FAR });
             let settled = readings.iter().position(Reading::is_settled);
-            last_settled = settled.map(|best| (readings[best].trail, at)).or(last_settled);
-            if at == self.row.tokens.len() || (self.spent > self.question.steps && settled.is_some()) {
+            if let Some(rank) = settled {
+                last_settled = Some(Checkpoint { trail: readings[rank].trail, at });
+            }
+            let must_give_up = self.spent > self.question.steps && settled.is_some();
+            if at == self.row.tokens.len() || must_give_up {
                 break;
             }
             if self.events.len() > next_sweep {
-                let trails =
-                    readings.iter_mut().chain(self.ahead.values_mut().flatten()).map(|reading| &mut reading.trail);
-                sweep(&mut self.events, trails.chain(last_settled.as_mut().map(|last| &mut last.0)).collect());
+                self.drop_abandoned_events(&mut readings, last_settled.as_mut());
                 next_sweep = 2 * self.events.len() + SWEEP;
             }
-            let mut is_stuck = true;
-            let mut is_wrapping_well = false;
-            for (rank, &reading) in readings.iter().enumerate() {
-                let fits = self.follow(reading, at);
-                is_stuck &= !(fits && Some(rank) == settled);
-                is_wrapping_well |= fits && rank == 0 && reading.top.node == INVENTED;
-            }
-            // A reading may stumble where no plan has looked.
-            if self.row.tokens[at].is_hot || is_stuck {
+            let is_hot = self.advance(&readings, settled, at);
+            if is_hot {
                 last_hot = Some(at);
             }
-            // Nothing will beat a wrapper that takes in a sentence word by word.
-            let is_worth_branching = !(is_wrapping_well && self.row.is_amid_loose_text(self.view, at));
-            if last_hot == Some(at) && is_worth_branching {
-                for (rank, &reading) in readings.iter().enumerate() {
-                    if rank < BRANCHING || Some(rank) == settled {
-                        self.branch(reading, at);
-                    }
+            self.spent = self.spent.saturating_sub(FREE_STEPS);
+        }
+        Ok(last_settled.map(|last| Best { events: self.events_of(last.trail), end: last.at }))
+    }
+
+    fn start(&mut self) {
+        let model = self.models.of(None, "", EDGE);
+        let top = self.frame(DOCUMENT as u32, model, INLINE, NONE);
+        let reading = Reading { top, errand: Errand::None, wrappers: 0, cost: Cost::default(), trail: NONE };
+        self.ahead.insert(0, vec![reading]);
+    }
+
+    /// Takes the readings past a token, and returns whether it proved hot. `settled` is the best settled one's rank.
+    #[inline]
+    fn advance(&mut self, readings: &[Reading], settled: Option<usize>, at: usize) -> bool {
+        let mut is_stuck = true;
+        let mut is_wrapping_well = false;
+        for (rank, &reading) in readings.iter().enumerate() {
+            let fits = self.follow(reading, at);
+            is_stuck &= !(fits && Some(rank) == settled);
+            is_wrapping_well |= fits && rank == 0 && reading.top.node == INVENTED;
+        }
+        // A reading may stumble where no plan has looked.
+        let is_hot = self.row.tokens[at].is_hot || is_stuck;
+        // Nothing will beat a wrapper that takes in a sentence word by word.
+        let is_unbeatable = is_wrapping_well && self.row.is_amid_loose_text(self.view, at);
+        if is_hot && !is_unbeatable {
+            for (rank, &reading) in readings.iter().enumerate() {
+                if rank < BRANCHING || Some(rank) == settled {
+                    self.branch(reading, at);
                 }
             }
-            // Carrying one reading along is no more than validating was.
-            self.spent = self.spent.saturating_sub(2);
         }
-        Ok(last_settled.map(|(trail, end)| {
-            let latest_first =
-                std::iter::successors(self.events.get(trail as usize), |event| self.events.get(event.earlier as usize));
-            let mut events: Vec<_> = latest_first.cloned().collect();
-            events.reverse();
-            (events, end)
-        }))
+        is_hot
+    }
+
+    fn drop_abandoned_events(&mut self, current: &mut [Reading], last_settled: Option<&mut Checkpoint>) {
+        let readings = current.iter_mut().chain(self.ahead.values_mut().flatten());
+        let mut trails: Vec<_> = readings.map(|reading| &mut reading.trail).collect();
+        if let Some(last) = last_settled {
+            trails.push(&mut last.trail);
+        }
+        sweep(&mut self.events, trails);
+    }
+
+    /// Earliest first.
+    fn events_of(&self, trail: u32) -> Vec<Event> {
+        let event = |number: u32| self.events.get(number as usize);
+        let mut events: Vec<_> = std::iter::successors(event(trail), |later| event(later.earlier)).cloned().collect();
+        events.reverse();
+        events
     }
 
     /// Goes past a token with no new change but those that are owed. True if the token fitted as it is.
@@ -157,39 +198,47 @@ impl<'b> Beam<'b> {
                 is_done
             }
             Tag::Close => self.take_end_tag(reading, at),
-            Tag::Leaf | Tag::Open => {
-                let fitting = self.step(reading.top, token.node);
-                let Some(state) = fitting.or(self.is_unchecked(reading.top).then_some(reading.top.state)) else {
-                    return false;
-                };
-                let mut reading = reading.charged(if fitting.is_some() { 0 } else { costs::TOLERATE }, 0);
-                if reading.top.node == INVENTED && token.is_sound_text {
-                    reading = reading.charged(costs::ENGULF, 0);
-                }
-                let is_second_root = reading.top.node == DOCUMENT as u32 && reading.top.previous != EDGE;
-                if is_second_root || !self.suits_value(reading, token.node) {
-                    return false;
-                }
-                let ty = self.type_in(reading.top, token.node);
-                let stepped = self.stepped(reading, state, token.word, token.indent);
-                if token.tag == Tag::Open {
-                    let is_unknown = self.view.tree.incomplete.binary_search(&token.node).is_ok();
-                    let model = if is_unknown {
-                        self.models.of(None, "", token.word)
-                    } else {
-                        self.models.of(ty, self.view.key(token.node), token.word)
-                    };
-                    let entered = self.pushed(stepped, token.node as u32, model, token.indent);
-                    self.arrive(entered, at + 1);
-                }
-                if token.tag == Tag::Leaf || (token.holds_faults && token.inner_cost > 0 && self.may_pass(reading, at))
-                {
-                    let passed = self.passed(stepped, at, ty);
-                    self.arrive(passed.charged(0, if token.holds_faults { RELUCTANCE } else { 0 }), token.end);
-                }
-                true
-            }
+            Tag::Leaf | Tag::Open => self.take_child(reading, at),
         }
+    }
+
+    #[inline]
+    fn take_child(&mut self, mut reading: Reading, at: usize) -> bool {
+        let token = &self.row.tokens[at];
+        let state = match self.step(reading.top, token.node) {
+            Some(state) => state,
+            None if self.is_unchecked(reading.top) => {
+                reading = reading.charged(costs::TOLERATE, 0);
+                reading.top.state
+            }
+            None => return false,
+        };
+        if reading.top.node == INVENTED && token.is_sound_text {
+            reading = reading.charged(costs::ENGULF, 0);
+        }
+        let is_second_root = reading.top.node == DOCUMENT as u32 && reading.top.previous != EDGE;
+        if is_second_root || !self.suits_value(reading, token.node) {
+            return false;
+        }
+        let ty = self.type_in(reading.top, token.node);
+        let stepped = self.stepped(reading, state, token.word, token.indent);
+        if token.tag == Tag::Open {
+            let is_unknown = self.view.tree.incomplete.binary_search(&token.node).is_ok();
+            let model = if is_unknown {
+                self.models.of(None, "", token.word)
+            } else {
+                self.models.of(ty, self.view.key(token.node), token.word)
+            };
+            let entered = self.pushed(stepped, token.node as u32, model, token.indent);
+            self.arrive(entered, at + 1);
+        }
+        let has_own_plans = token.holds_faults && token.inner_cost > 0;
+        if token.tag == Tag::Leaf || (has_own_plans && self.may_pass(reading, at)) {
+            let reluctance = if token.holds_faults { RELUCTANCE } else { 0 };
+            let passed = self.passed(stepped, at, ty);
+            self.arrive(passed.charged(0, reluctance), token.end);
+        }
+        true
     }
 
     /// The state after a child. An unknown element is no better off in a new place.
@@ -247,7 +296,7 @@ impl<'b> Beam<'b> {
 
     pub(super) fn fits(&mut self, node: NodeId, ty: Option<TypeId>) -> bool {
         *self.fits.entry((node, ty)).or_insert_with(|| {
-            self.spent += 4;
+            self.spent += FIT_STEPS;
             fit::fits(self.view, node, ty)
         })
     }
@@ -282,7 +331,7 @@ impl<'b> Beam<'b> {
     }
 
     pub(super) fn recorded(&mut self, reading: Reading, at: usize, change: Change) -> Reading {
-        self.spent += 2;
+        self.spent += EVENT_STEPS;
         self.events.push(Event { change, at, frame: reading.top, earlier: reading.trail });
         Reading { trail: self.events.len() as u32 - 1, ..reading }
     }
@@ -336,7 +385,8 @@ impl<'b> Beam<'b> {
 
     /// `None` if the top frame's content is not complete.
     pub(super) fn popped(&mut self, reading: Reading) -> Option<Reading> {
-        self.models.accepts(reading.top.model, reading.top.state).then(|| self.popped_anyway(reading))?
+        let is_complete = self.models.accepts(reading.top.model, reading.top.state);
+        if is_complete { self.popped_anyway(reading) } else { None }
     }
 
     pub(super) fn popped_anyway(&mut self, reading: Reading) -> Option<Reading> {
@@ -344,10 +394,8 @@ impl<'b> Beam<'b> {
         let below = *self.frames.get_index(top.below as usize)?;
         let cost = if self.models.accepts(top.model, top.state) { 0 } else { costs::TOLERATE };
         let surprise = self.surprise(top, EDGE);
-        Some(
-            Reading { top: below, wrappers: reading.wrappers - u8::from(top.node == INVENTED), ..reading }
-                .charged(cost, surprise),
-        )
+        let wrappers = reading.wrappers - u8::from(top.node == INVENTED);
+        Some(Reading { top: below, wrappers, ..reading }.charged(cost, surprise))
     }
 }
 
@@ -361,7 +409,10 @@ fn cheapest(mut readings: Vec<Reading>, most: usize) -> Vec<Reading> {
     let dearest = settled.map_or(u32::MAX, |best| best.cost.changes.saturating_add(WIDTH));
     let mut seen = foldhash::HashSet::with_capacity_and_hasher(most.min(readings.len()), Default::default());
     readings.retain(|reading| {
-        seen.len() < most && reading.cost.changes <= dearest && seen.insert((reading.top, reading.errand))
+        if seen.len() >= most || reading.cost.changes > dearest {
+            return false;
+        }
+        seen.insert((reading.top, reading.errand))
     });
     if !readings.iter().any(Reading::is_settled) {
         readings.extend(settled);

@@ -58,7 +58,8 @@ pub fn search(question: &Question) -> Result<Answer> {
     let models = models::Models::new(question.planner, &rules, &budget);
     let row = row::Row::new(question);
     let mut beam = beam::Beam::new(question, &row, models);
-    Ok(beam.run()?.map(|(events, end)| replay::answer(question, &row, &events, end)).unwrap_or_default())
+    let Some(best) = beam.run()? else { return Ok(Answer::default()) };
+    Ok(replay::answer(question, &row, &best.events, best.end))
 }
 
 /// The children that the plans act on.

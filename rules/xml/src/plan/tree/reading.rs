@@ -111,14 +111,18 @@ pub struct Event {
 
 /// Drops the events that none of the trails leads to, and numbers the others again.
 pub fn sweep(events: &mut Vec<Event>, trails: Vec<&mut u32>) {
+    const REACHED: u32 = 0;
     let mut numbers = vec![NONE; events.len()];
     for trail in &trails {
         let mut at = **trail;
-        while at != NONE && std::mem::replace(&mut numbers[at as usize], 0) == NONE {
+        while at != NONE && numbers[at as usize] == NONE {
+            numbers[at as usize] = REACHED;
             at = events[at as usize].earlier;
         }
     }
-    numbers.iter_mut().filter(|number| **number != NONE).zip(0..).for_each(|(number, new)| *number = new);
+    for (new, number) in (0..).zip(numbers.iter_mut().filter(|number| **number != NONE)) {
+        *number = new;
+    }
     let mut is_kept = numbers.iter().map(|&number| number != NONE);
     events.retain(|_| is_kept.next() == Some(true));
     for link in events.iter_mut().map(|event| &mut event.earlier).chain(trails) {

@@ -13,9 +13,25 @@ use crate::plan::step::{Gap, Level, Repair, Run, Step};
 use crate::syntax::tree::{Closing, NodeId};
 use foldhash::{HashMap, HashSet};
 use lacuna_rules::expr::Name;
+use std::ops::Range;
 
 /// How far an element's namesakes are looked for.
 const NEAR_NODES: usize = 2_000;
+
+struct OpenWrapper {
+    /// Its first token.
+    start: usize,
+    name: Name,
+    /// Only an outermost one has a repair of its own.
+    repair: Option<usize>,
+}
+
+/// The wrappers that have just been closed around one range of tokens.
+struct ClosedWrappers {
+    tokens: Range<usize>,
+    /// From the outside in.
+    names: Vec<Name>,
+}
 
 struct Replay<'r> {
     view: View<'r>,
@@ -24,10 +40,8 @@ struct Replay<'r> {
     /// The nodes that do not stay where they are.
     leaving: HashSet<NodeId>,
     repairs: Vec<Repair>,
-    /// Each open wrapper: its first token, its name, and its repair if it is an outermost one.
-    wrappers: Vec<(usize, Name, Option<usize>)>,
-    /// The wrappers that have just been closed, from the outside in, with their first and last tokens.
-    closed: Option<(usize, usize, Vec<Name>)>,
+    wrappers: Vec<OpenWrapper>,
+    closed: Option<ClosedWrappers>,
     /// The repair that renames or unwraps each node.
     changed: HashMap<NodeId, usize>,
 }
@@ -49,12 +63,16 @@ pub fn answer(question: &Question, row: &Row, events: &[Event], end: usize) -> A
         let node = row.tokens[event.at].node;
         match event.change {
             Change::Put(start, end) => replay.leaving.extend(row.siblings((start, end)).map(|at| row.tokens[at].node)),
-            Change::Delete => _ = replay.leaving.insert(node),
+            Change::Delete => {
+                replay.leaving.insert(node);
+            }
             Change::Leave => left_alone.push(node..view.tree.nodes[node].next as NodeId),
             _ => {}
         }
     }
-    events.iter().for_each(|event| replay.event(event));
+    for event in events {
+        replay.event(event);
+    }
     left_alone.sort_by_key(|range| range.start);
     let is_left_alone = |node: NodeId| {
         left_alone[..left_alone.partition_point(|range| range.start <= node)]
@@ -89,7 +107,7 @@ impl Replay<'_> {
             Change::OpenWrapper(name) => {
                 let step = Step::Wrap { run: Run { first: node, last: node }, names: Vec::new() };
                 let repair = self.add(event, step);
-                self.wrappers.push((at, name.clone(), repair));
+                self.wrappers.push(OpenWrapper { start: at, name: name.clone(), repair });
             }
             Change::CloseWrapper => self.close_wrapper(at),
             &Change::Put(start, end) => {
@@ -98,15 +116,16 @@ impl Replay<'_> {
                 if self.view.tree.parent(nodes[0]) == event.frame.node as NodeId {
                     let is_there =
                         |node: &NodeId| gap.after < Some(*node) && gap.before.is_none_or(|before| *node < before);
-                    nodes
-                        .into_iter()
-                        .filter(|node| !is_there(node))
-                        .for_each(|node| _ = self.add(event, Step::Move { node, gap }));
+                    for node in nodes.into_iter().filter(|node| !is_there(node)) {
+                        self.add(event, Step::Move { node, gap });
+                    }
                 } else {
                     self.add(event, Step::Adopt { run: Run { first: nodes[0], last: nodes[nodes.len() - 1] }, gap });
                 }
             }
-            Change::Delete => _ = self.add(event, Step::Delete { node, meant: None }),
+            Change::Delete => {
+                self.add(event, Step::Delete { node, meant: None });
+            }
             Change::Unwrap => {
                 let repair = self.add(event, Step::Unwrap { node });
                 self.changed.extend(repair.map(|repair| (node, repair)));
@@ -117,7 +136,7 @@ impl Replay<'_> {
                 self.changed.extend(repair.map(|repair| (node, repair)));
             }
             &Change::Split(resumes) => {
-                _ = self.add(event, Step::Split { before: node, resumes: row.tokens[resumes].node })
+                self.add(event, Step::Split { before: node, resumes: row.tokens[resumes].node });
             }
             Change::AddEndTag => {
                 let end = self.end_of_term(event).unwrap_or(row.offset_before(self.view, at));
@@ -135,12 +154,8 @@ impl Replay<'_> {
         let is_amid_prose =
             grammar.model(self.records[tree.parent(node)].binding().ty).is_some_and(|model| model.holds_text());
         let is_parent_sure = tree.nodes[tree.parent(node)].closing == Closing::EndTag;
-        if !is_amid_prose
-            || !is_parent_sure
-            || content != node + 1
-            || tree.is_element(content)
-            || tree.nodes[content].is_from_entity
-        {
+        let holds_one_text = content == node + 1 && !tree.is_element(content) && !tree.nodes[content].is_from_entity;
+        if !is_amid_prose || !is_parent_sure || !holds_one_text {
             return None;
         }
         let near = &tree.nodes[node.saturating_sub(NEAR_NODES)..tree.nodes.len().min(node + NEAR_NODES)];
@@ -155,18 +170,19 @@ impl Replay<'_> {
     }
 
     fn close_wrapper(&mut self, end: usize) {
-        let Some((start, name, repair)) = self.wrappers.pop() else { return };
+        let Some(OpenWrapper { start, name, repair }) = self.wrappers.pop() else { return };
         let mut names = vec![name];
-        names.extend(
-            self.closed.take().filter(|inner| (inner.0, inner.1) == (start, end)).into_iter().flat_map(|inner| inner.2),
-        );
+        let inner = self.closed.take().filter(|inner| inner.tokens == (start..end));
+        if let Some(inner) = inner {
+            names.extend(inner.names);
+        }
         if let Some(Step::Wrap { run, names: own }) = repair.map(|repair| &mut self.repairs[repair].step) {
             let tokens = &self.row.tokens;
             let siblings = self.row.siblings((start, end)).map(|at| tokens[at].node);
             run.last = siblings.filter(|node| !self.leaving.contains(node)).last().unwrap_or(run.first);
             *own = names.clone();
         }
-        self.closed = Some((start, end, names));
+        self.closed = Some(ClosedWrappers { tokens: start..end, names });
     }
 
     /// Returns the number of the repair, unless the step is only part of another.
@@ -178,7 +194,7 @@ impl Replay<'_> {
         let is_part = event.frame.node == INVENTED || event.frame.is_renamed || event.frame.unwrapped > 0;
         if is_part {
             let outermost_wrapper =
-                self.wrappers.iter().rev().find_map(|wrapper| wrapper.2).filter(|_| event.frame.node == INVENTED);
+                self.wrappers.iter().rev().find_map(|wrapper| wrapper.repair).filter(|_| event.frame.node == INVENTED);
             let around =
                 outermost_wrapper.or_else(|| tree.lineage(holder).find_map(|outer| self.changed.get(&outer).copied()));
             // A misspelling is worth correcting, whatever is wrong inside.
@@ -191,10 +207,11 @@ impl Replay<'_> {
         }
         // After a missing end tag, the tree does not show which element holds what.
         let is_misnested = holder != event.frame.node as NodeId;
-        (!is_misnested).then(|| {
-            self.repairs.push(Repair { parent: holder, step, level });
-            self.repairs.len() - 1
-        })
+        if is_misnested {
+            return None;
+        }
+        self.repairs.push(Repair { parent: holder, step, level });
+        Some(self.repairs.len() - 1)
     }
 
     fn gap(&self, event: &Event) -> Gap {
