@@ -10,6 +10,8 @@
 
 mod beam;
 mod changes;
+mod layout;
+mod marks;
 mod models;
 mod reading;
 mod replay;
