@@ -1,4 +1,4 @@
-//! The changes that a reading can make before or to a token.
+//! The changes that a reading can make before or to a token, but for those in `moves`.
 
 use super::beam::Beam;
 use super::models::Choice;
@@ -9,7 +9,7 @@ use crate::plan::step::Step;
 use crate::plan::{costs, fit};
 use crate::schema::Content;
 use crate::syntax::namespaces;
-use crate::syntax::tree::{Closing, DOCUMENT, Kind, NodeId};
+use crate::syntax::tree::{Closing, DOCUMENT, NodeId};
 
 /// How unlikely each kind of slip is beforehand, as a surprise. A change that removes tags escapes the surprise of
 /// those, which this makes up for.
@@ -17,14 +17,12 @@ const FILLER_ODDS: i32 = 150;
 const WRAP_ODDS: i32 = 110;
 /// A list right after its like, which could have taken the items.
 const SECOND_LIST_ODDS: i32 = 100;
-const MOVE_ODDS: i32 = 110;
 const UNWRAP_ODDS: i32 = 330;
 const LETTER_ODDS: i32 = 60;
-/// For each element that is entered, and each sibling that is passed, on the way to a new place.
-const DISTANCE_ODDS: i32 = 12;
-/// How far ahead, in tokens, a stray is looked for.
-const LOOKAHEAD: usize = 12;
 const NESTED_WRAPPERS: u8 = 3;
+/// Past these, a larger deletion in bytes and more wrong attributes count for no more.
+const HUGE_DELETION: usize = 100_000;
+const MANY_ATTRIBUTE_FAULTS: usize = 2;
 
 impl Beam<'_> {
     pub(super) fn branch(&mut self, reading: Reading, at: usize) {
@@ -64,16 +62,16 @@ impl Beam<'_> {
         }
     }
 
-    fn is_editable(&self, node: NodeId) -> bool {
+    pub(super) fn is_editable(&self, node: NodeId) -> bool {
         node != DOCUMENT && !self.view.tree.nodes[node].is_from_entity
     }
 
-    fn is_banned(&self, is_like: impl Fn(&Step) -> bool) -> bool {
+    pub(super) fn is_banned(&self, is_like: impl Fn(&Step) -> bool) -> bool {
         self.question.banned.iter().any(is_like)
     }
 
     /// Whether a tag can be written before the token. It cannot between two nodes from one entity.
-    fn has_room_before(&self, at: usize) -> bool {
+    pub(super) fn has_room_before(&self, at: usize) -> bool {
         let before = &self.row.tokens[at - 1];
         let after = &self.row.tokens[at];
         let nodes = &self.view.tree.nodes;
@@ -99,9 +97,10 @@ impl Beam<'_> {
         let Frame { model, state, unwrapped, .. } = reading.top;
         let token = &self.row.tokens[at];
         let node = matches!(token.tag, Tag::Leaf | Tag::Open).then_some(token.node);
-        let is_needed = node.map_or(!self.models.accepts(model, state) && unwrapped == 0, |node| {
-            self.models.step(model, state, node).is_none()
-        });
+        let is_needed = match node {
+            Some(node) => self.models.step(model, state, node).is_none(),
+            None => !self.models.accepts(model, state) && unwrapped == 0,
+        };
         if is_needed && let Some(filled) = self.filled(reading, at, node) {
             self.take(filled, at);
         }
@@ -117,14 +116,17 @@ impl Beam<'_> {
 
     pub(super) fn close_wrapper(&mut self, reading: Reading, at: usize) -> Option<Reading> {
         let may_end = reading.top.unwrapped == 0 && reading.top.previous != EDGE && self.has_room_before(at);
-        may_end.then(|| self.ended(reading, at, Change::CloseWrapper))?
+        if may_end { self.ended(reading, at, Change::CloseWrapper) } else { None }
     }
 
     pub(super) fn add_end_tag(&mut self, reading: Reading, at: usize) -> Option<Reading> {
         let is_banned = self.is_banned(
             |step| matches!(*step, Step::Close { at: end } if self.row.text_before(self.view, at).contains(&end)),
         );
-        let closed = (self.has_room_before(at) && !is_banned).then(|| self.recorded(reading, at, Change::AddEndTag))?;
+        if is_banned || !self.has_room_before(at) {
+            return None;
+        }
+        let closed = self.recorded(reading, at, Change::AddEndTag);
         let closed = self.popped_anyway(closed)?;
         let leaves_empty = reading.top.previous == EDGE
             && self.row.tokens[at].tag == Tag::Leaf
@@ -173,7 +175,7 @@ impl Beam<'_> {
 
     fn delete(&mut self, reading: Reading, at: usize) {
         let token = &self.row.tokens[at];
-        let size = self.view.tree.nodes[token.node].whole.span().len().min(100_000) as i32;
+        let size = self.view.tree.nodes[token.node].whole.span().len().min(HUGE_DELETION) as i32;
         let cost = costs::of_deleting(self.view, token.node);
         let deleted = self.recorded(reading, at, Change::Delete).charged(cost, UNWRAP_ODDS + size);
         self.arrive(deleted, token.end);
@@ -251,13 +253,14 @@ impl Beam<'_> {
         let is_foreign = namespaces::split(&choice.name).0 != namespaces::split(self.view.tree.key(token.node)).0;
         if token.tag == Tag::Leaf || is_foreign {
             let misfit = if self.fits(token.node, choice.ty) { 0 } else { costs::BLANK };
-            return self.arrive(stepped.charged(misfit, 0), token.end);
+            self.arrive(stepped.charged(misfit, 0), token.end);
+            return;
         }
         let model = self.models.of_choice(choice);
         let mut inside = self.pushed(stepped, token.node as u32, model, token.indent);
         // Validation has already taken a misspelt element for what was meant.
         inside.top.is_renamed = choice.ty != self.question.records[token.node].binding().ty;
-        let faults = fit::attribute_faults(self.view, token.node, choice.ty).min(2) as u32;
+        let faults = fit::attribute_faults(self.view, token.node, choice.ty).min(MANY_ATTRIBUTE_FAULTS) as u32;
         self.arrive(inside.charged(costs::BLANK * faults, 0), at + 1);
     }
 
@@ -287,139 +290,12 @@ impl Beam<'_> {
             let may_leave = tokens[resumes].is_suspect
                 && !tokens[resumes].is_broken
                 && self.keeps_prefixes(tokens[resumes].node, self.view.tree.parent(top.node as NodeId));
-            let Some(further) = may_leave.then(|| self.fed(outside, (resumes, tokens[resumes].end))).flatten() else {
+            if !may_leave {
                 return;
-            };
+            }
+            let Some(further) = self.fed(outside, (resumes, tokens[resumes].end)) else { return };
             outside = further;
             resumes = tokens[resumes].end;
         }
-    }
-
-    /// With the siblings of a range of tokens as the next children of the top frame.
-    fn fed(&mut self, mut reading: Reading, range: (usize, usize)) -> Option<Reading> {
-        for at in self.row.siblings(range) {
-            self.spent += 1;
-            let token = &self.row.tokens[at];
-            let state = self.step(reading.top, token.node)?;
-            let ty = self.type_in(reading.top, token.node);
-            let stepped = self.stepped(reading, state, token.word, INLINE);
-            reading = self.passed(stepped, at, ty);
-        }
-        Some(reading)
-    }
-
-    fn pick_up(&mut self, reading: Reading, at: usize) {
-        let token = &self.row.tokens[at];
-        if reading.errand == Errand::None && reading.top.node as NodeId == self.view.tree.parent(token.node) {
-            let errand = Errand::Carrying(at as u32, token.end as u32);
-            self.arrive(
-                Reading { errand, ..reading }.charged(costs::REORDER.saturating_add(token.inner_cost), 0),
-                token.end,
-            );
-        }
-    }
-
-    /// Picks up the next sibling too, or puts down what is being carried.
-    pub(super) fn go_on_with_errand(&mut self, reading: Reading, at: usize) {
-        let Errand::Carrying(start, end) = reading.errand else { return };
-        let token = &self.row.tokens[at];
-        if end as usize != at {
-            if let Some(put) = self.put(reading, at, (start as usize, end as usize)) {
-                self.follow(Reading { errand: Errand::None, ..put }, at);
-            }
-        } else if token.is_suspect
-            && !token.is_broken
-            && self.view.tree.is_element(token.node)
-            && self.is_editable(token.node)
-        {
-            self.arrive(
-                Reading { errand: Errand::Carrying(start, token.end as u32), ..reading }
-                    .charged(token.inner_cost, DISTANCE_ODDS),
-                token.end,
-            );
-        }
-    }
-
-    /// Puts here what stands a little further on: from among the siblings, or else from another parent.
-    pub(super) fn fetch_strays(&mut self, reading: Reading, at: usize, among_siblings: bool) {
-        let row = self.row;
-        let near = row.strays[row.strays.partition_point(|stray| stray.0 <= at)..]
-            .iter()
-            .take_while(|stray| stray.0 <= at + LOOKAHEAD);
-        let planned = row.arrivals.get(&at).into_iter().flatten().filter(|&&start| start > at + LOOKAHEAD);
-        for range in near.copied().chain(planned.map(|&start| (start, row.tokens[start].end))) {
-            let is_sibling = self.view.tree.parent(row.tokens[range.0].node) == reading.top.node as NodeId;
-            if is_sibling == among_siblings
-                && let Some(put) = self.put(reading.charged(costs::REORDER, 0), at, range)
-            {
-                self.follow(Reading { errand: Errand::Skipping(range.0 as u32, range.1 as u32), ..put }, at);
-            }
-        }
-    }
-
-    fn put(&mut self, reading: Reading, at: usize, range: (usize, usize)) -> Option<Reading> {
-        let tree = self.view.tree;
-        let first = self.row.tokens[range.0].node;
-        let from = tree.parent(first);
-        let to = reading.top.node as NodeId;
-        let is_plain = reading.top.node != INVENTED && !reading.top.is_renamed && reading.top.unwrapped == 0;
-        if !is_plain || !self.is_editable(to) || !self.has_room_before(at) || self.models.is_free(reading.top.model) {
-            return None;
-        }
-        let levels_between = |inner: NodeId, outer: NodeId| tree.lineage(inner).take(4).position(|node| node == outer);
-        let levels = levels_between(from, to).or(levels_between(to, from))?;
-        let is_own_content = tree.lineage(to).take(4).any(|node| node == first);
-        let is_banned = self.is_banned(|step| {
-            step.gap().is_some() && step.subject() == Some(first) && step.changes_nesting() == (levels > 0)
-        });
-        if is_own_content
-            || is_banned
-            || (levels > 0 && !self.row.siblings(range).all(|at| self.keeps_prefixes(self.row.tokens[at].node, to)))
-        {
-            return None;
-        }
-        let more = self.row.siblings(range).count() as u32 - 1;
-        let cost = if levels == 0 { costs::REORDER * more } else { costs::ADOPT - costs::REORDER };
-        let tokens_between = if at < range.0 { range.0 - at } else { at - range.1 };
-        // Words would be read in another order.
-        let is_amid_text = levels > 0
-            && tree.nodes[self.row.tokens[range.1].node].kind == Kind::Text
-            && tree.parent(self.row.tokens[range.1].node) == from
-            && (from + 1 < first || at > range.1);
-        let cost = cost + if is_amid_text { costs::MORE } else { 0 };
-        let odds = MOVE_ODDS + DISTANCE_ODDS * tokens_between.min(20) as i32;
-        let mut fed = self.fed(reading, range)?;
-        // Faults inside it are paid for where it stands, so that readings can be compared at each token.
-        fed.cost.changes = fed.cost.changes.saturating_sub(self.row.inner_cost(range));
-        Some(self.recorded(fed, at, Change::Put(range.0, range.1)).charged(cost, odds))
-    }
-
-    /// Whether every prefix in an element means the same under another parent.
-    fn keeps_prefixes(&self, node: NodeId, parent: NodeId) -> bool {
-        let tree = self.view.tree;
-        let outer = tree.parent(node).min(parent);
-        let inner = tree.parent(node).max(parent);
-        let mut between =
-            tree.lineage(inner).take_while(|&level| level != outer).flat_map(|level| tree.attributes_of(level));
-        if !between.any(|attribute| namespaces::declared_prefix(tree.spelling(attribute.name)).is_some()) {
-            return true;
-        }
-        let old = self.view.scope(tree.parent(node));
-        let new = self.view.scope(parent);
-        let mut changed = old
-            .bindings()
-            .chain(new.bindings())
-            .map(|binding| binding.0)
-            .filter(|prefix| old.namespace(prefix) != new.namespace(prefix));
-        changed.all(|prefix| {
-            let uses = |name: &str| name.split_once(':').map_or("", |parts| parts.0) == prefix;
-            let attribute_uses = |inner: NodeId| {
-                !prefix.is_empty()
-                    && tree.attributes_of(inner).iter().any(|attribute| uses(tree.spelling(attribute.name)))
-            };
-            let is_used = (node..tree.nodes[node].next as NodeId)
-                .any(|inner| tree.is_element(inner) && (uses(tree.name(inner)) || attribute_uses(inner)));
-            !is_used || self.view.scope(node).namespace(prefix) != old.namespace(prefix)
-        })
     }
 }

@@ -13,6 +13,7 @@ mod changes;
 mod layout;
 mod marks;
 mod models;
+mod moves;
 mod reading;
 mod replay;
 mod row;
