@@ -14,7 +14,7 @@ use crate::library::{self, Chosen, Library, Settings, Site};
 use crate::plan::Fault;
 use crate::resolve::{Dependencies, Wanted, address};
 use crate::schema::Binding;
-use crate::syntax::rescan::{self, Damage};
+use crate::syntax::rescan::{self, Damage, Exchange};
 use crate::syntax::tree::{Extent, NodeId, Tree};
 use crate::syntax::{namespaces, scanner};
 use crate::validate::finding::Finding;
@@ -212,8 +212,7 @@ impl Analysis {
             return None;
         }
         let Setting { reading, grammar, .. } = &setting;
-        let (replaced, count) = rescan::rescan(&mut tree, text, &reading.prolog, &reading.entities, damage)?;
-        let fresh = replaced.start..replaced.start + count;
+        let Exchange { replaced, fresh } = rescan::rescan(&mut tree, text, &reading.prolog, &reading.entities, damage)?;
         let Extent { start, end } = tree.nodes[fresh.start].whole;
         let has_new_hints = library::has_nested_hints(&text[root_content.max(start as usize)..end as usize]);
         if assemble::has_includes(&tree, text, fresh.clone()) || (has_new_hints && setting.chosen != Chosen::ByName) {
@@ -224,9 +223,10 @@ impl Analysis {
         }
         // Its start tag is unchanged, so it is still what its parent took it for.
         let own = Record::new(records[replaced.start].binding());
-        records.splice(replaced, std::iter::once(own).chain(std::iter::repeat_n(Record::default(), count - 1)));
+        let inside = std::iter::repeat_n(Record::default(), fresh.len() - 1);
+        records.splice(replaced, std::iter::once(own).chain(inside));
         // A small update is not interrupted, or each keystroke would throw away what the next one builds on.
-        let interrupt = if count > SMALL_UPDATE { interrupt.clone() } else { Interrupt::default() };
+        let interrupt = if fresh.len() > SMALL_UPDATE { interrupt.clone() } else { Interrupt::default() };
         guide.backdrop.note_edit(&tree, fresh.start);
         let unseen = if has_sound_prefixes { fresh } else { 1..tree.nodes.len() };
         let updated = Draft { setting, tree, records, guide, unseen }.conclude(text, &|| (), &interrupt).ok()?;

@@ -75,14 +75,15 @@ pub fn literal(text: &str) -> Option<(&str, &str)> {
 }
 
 /// The XML declaration of a document, or the text declaration of an entity, if the text starts with one.
-pub fn declaration(text: &str, is_document: bool) -> Option<(Piece, bool)> {
+pub fn declaration(text: &str, is_document: bool) -> Option<Declaration> {
     text.strip_prefix("<?xml").filter(|rest| rest.starts_with(is_space))?;
     let piece = Piece::until(text, 5, "?>");
     if piece.fault.is_some() {
-        return Some((Piece { length: text.find(['\n', '>']).map_or(text.len(), |at| at + 1), ..piece }, false));
+        let length = text.find(['\n', '>']).map_or(text.len(), |at| at + 1);
+        return Some(Declaration { piece: Piece { length, ..piece }, is_standalone: false });
     }
     let (pairs, is_clean) = pseudo_attributes(&text[5..piece.length - 2]);
-    let names: Vec<_> = pairs.iter().map(|pair| pair.0).collect();
+    let names: Vec<_> = pairs.iter().map(|&(name, _)| name).collect();
     let is_ordered = match names[..] {
         ["version", "encoding"] => true,
         ["version"] | ["version", "standalone"] | ["version", "encoding", "standalone"] => is_document,
@@ -101,7 +102,13 @@ pub fn declaration(text: &str, is_document: bool) -> Option<(Piece, bool)> {
     };
     let fault = (!(is_clean && is_ordered && pairs.iter().all(is_sound)))
         .then(|| r#"expected a declaration like `<?xml version="1.0" encoding="UTF-8"?>`"#.into());
-    Some((Piece { fault, ..piece }, pairs.contains(&("standalone", "yes"))))
+    Some(Declaration { piece: Piece { fault, ..piece }, is_standalone: pairs.contains(&("standalone", "yes")) })
+}
+
+/// What `<?xml …?>` says.
+pub struct Declaration {
+    pub piece: Piece,
+    pub is_standalone: bool,
 }
 
 pub enum Reference<'t> {

@@ -53,7 +53,7 @@ impl<'t> Scope<'t> {
     }
 
     pub fn namespace(self, prefix: &str) -> Option<&'t str> {
-        self.bindings().find(|binding| binding.0 == prefix).map(|binding| binding.1)
+        namespace_among(self.bindings(), prefix)
     }
 
     /// The expanded form of a name such as `xs:string`.
@@ -68,15 +68,20 @@ impl<'t> Scope<'t> {
     }
 }
 
+#[inline]
+fn namespace_among<'b>(mut bindings: impl Iterator<Item = (&'b str, &'b str)>, prefix: &str) -> Option<&'b str> {
+    bindings.find(|&(bound, _)| bound == prefix).map(|(_, namespace)| namespace)
+}
+
 /// `bindings` are prefixes with their namespaces, innermost first.
 pub fn qualify(bindings: &[(&str, &str)], name: &str, is_attribute: bool) -> Option<String> {
     let (namespace, local) = split(name);
-    let meaning = |prefix: &str| bindings.iter().find(|binding| binding.0 == prefix).map(|binding| binding.1);
+    let meaning = |prefix: &str| namespace_among(bindings.iter().copied(), prefix);
     let needs_no_prefix = if is_attribute { namespace.is_empty() } else { meaning("") == Some(namespace) };
     if needs_no_prefix {
         return Some(local.into());
     }
-    let mut prefixes = bindings.iter().map(|binding| binding.0).filter(|prefix| !prefix.is_empty());
+    let mut prefixes = bindings.iter().map(|&(prefix, _)| prefix).filter(|prefix| !prefix.is_empty());
     prefixes.find(|prefix| meaning(prefix) == Some(namespace)).map(|prefix| format!("{prefix}:{local}"))
 }
 

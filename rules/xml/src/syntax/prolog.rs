@@ -39,7 +39,7 @@ impl Prolog {
     /// The text declaration of an external entity.
     pub fn scan_fragment(text: &str, problems: &mut Vec<Problem>) -> Self {
         let start = after_byte_order_mark(text);
-        let declaration = markup::declaration(&text[start..], false).map(|declaration| declaration.0);
+        let declaration = markup::declaration(&text[start..], false).map(|declaration| declaration.piece);
         let end = start + declaration.as_ref().map_or(0, |piece| piece.length);
         problems.extend(declaration.and_then(|piece| piece.fault).map(|message| Problem::syntax(start..end, message)));
         Self { end, is_fragment: true, ..Self::default() }
@@ -48,12 +48,12 @@ impl Prolog {
     pub fn scan(text: &str, problems: &mut Vec<Problem>) -> Self {
         let mut prolog = Self { end: after_byte_order_mark(text), ..Self::default() };
         let mut declaration = markup::declaration(&text[prolog.end..], true);
-        prolog.is_standalone = declaration.as_ref().is_some_and(|declaration| declaration.1);
+        prolog.is_standalone = declaration.as_ref().is_some_and(|declaration| declaration.is_standalone);
         loop {
             let start = prolog.end;
             let rest = &text[prolog.end..];
-            let piece = if let Some((piece, _)) = declaration.take() {
-                piece
+            let piece = if let Some(declaration) = declaration.take() {
+                declaration.piece
             } else if rest.starts_with(is_space) {
                 Piece { length: leading_space(rest), fault: None }
             } else if rest.starts_with("<!--") {
@@ -108,10 +108,14 @@ fn doctype(text: &str, start: usize, doctype: &mut Doctype) -> Piece {
         let length = subset_length(subset);
         doctype.subset = Some(offset(subset)..offset(subset) + length);
         rest = &subset[length..];
-        fault = fault.or((!rest.starts_with(']')).then_some("expected `]` to close the internal subset"));
+        if !rest.starts_with(']') {
+            fault.get_or_insert("expected `]` to close the internal subset");
+        }
         rest = rest.strip_prefix(']').unwrap_or(rest).trim_start_matches(is_space);
     }
-    fault = fault.or((!rest.starts_with('>')).then_some("expected `>` to close the DOCTYPE"));
+    if !rest.starts_with('>') {
+        fault.get_or_insert("expected `>` to close the DOCTYPE");
+    }
     Piece { length: offset(rest.strip_prefix('>').unwrap_or(rest)) - start, fault: fault.map(String::from) }
 }
 

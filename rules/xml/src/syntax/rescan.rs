@@ -3,7 +3,7 @@
 use super::entities::Entities;
 use super::prolog::Prolog;
 use super::scanner;
-use super::tree::{Closing, DOCUMENT, Extent, NodeId, Tree, Value};
+use super::tree::{Attribute, Closing, DOCUMENT, Extent, Node, NodeId, Tree, Value};
 use lacuna_rules::text::source::Span;
 use std::ops::Range;
 
@@ -68,14 +68,15 @@ impl Shift {
     }
 }
 
-/// Returns the nodes that were replaced, and how many stand in their place. After `None` the tree is spoilt.
-pub fn rescan(
-    tree: &mut Tree,
-    text: &str,
-    prolog: &Prolog,
-    entities: &Entities,
-    damage: Damage,
-) -> Option<(Range<NodeId>, usize)> {
+/// Which nodes a rescan has exchanged. Both ranges start at the element that holds the edits.
+pub struct Exchange {
+    /// By their old numbers.
+    pub replaced: Range<NodeId>,
+    pub fresh: Range<NodeId>,
+}
+
+/// After `None` the tree is spoilt.
+pub fn rescan(tree: &mut Tree, text: &str, prolog: &Prolog, entities: &Entities, damage: Damage) -> Option<Exchange> {
     if tree.has_forbidden_character || tree.problems.iter().any(|problem| problem.source.is_some()) {
         return None;
     }
@@ -99,13 +100,13 @@ pub fn rescan(
     Some(splice(tree, element, fresh, Shift::new(old.end, end)))
 }
 
-fn splice(tree: &mut Tree, element: NodeId, mut fresh: Tree, offsets: Shift) -> (Range<NodeId>, usize) {
+fn splice(tree: &mut Tree, element: NodeId, mut fresh: Tree, offsets: Shift) -> Exchange {
     let old = tree.nodes[element].clone();
     let first = tree.lineage(element).count();
     let nodes = element..old.next as NodeId;
     let count = fresh.nodes.len() - first;
-    let attributes = old.attributes.start as usize
-        ..tree.nodes.get(nodes.end).map_or(tree.attributes.len(), |next| next.attributes.start as usize);
+    let attributes_end = tree.nodes.get(nodes.end).map_or(tree.attributes.len(), |next| next.attributes.start as usize);
+    let attributes = old.attributes.start as usize..attributes_end;
     let numbers = Shift::new(nodes.end, element + count);
     let indices = Shift::new(attributes.end, attributes.start + fresh.attributes.len());
 
@@ -115,26 +116,8 @@ fn splice(tree: &mut Tree, element: NodeId, mut fresh: Tree, offsets: Shift) -> 
         offsets.apply(&mut node.content.end);
         numbers.apply(&mut node.next);
     }
-    for node in &mut tree.nodes[nodes.end..] {
-        offsets.later_extent(&mut node.whole);
-        offsets.later_extent(&mut node.content);
-        offsets.later_value(&mut node.value);
-    }
-    // Most keystrokes add no node and no attribute.
-    if numbers.by != 0 || indices.by != 0 {
-        for node in &mut tree.nodes[nodes.end..] {
-            numbers.apply(&mut node.parent);
-            node.next = node.next.wrapping_add(numbers.by);
-            indices.later_extent(&mut node.attributes);
-        }
-    }
-    for attribute in &mut tree.attributes[attributes.end..] {
-        offsets.later_extent(&mut attribute.whole);
-        offsets.later_value(&mut attribute.value);
-        if let Some(quoted) = &mut attribute.quoted {
-            offsets.later_extent(quoted);
-        }
-    }
+    shift_nodes(&mut tree.nodes[nodes.end..], offsets, numbers, indices);
+    shift_attributes(&mut tree.attributes[attributes.end..], offsets);
     let renumber = Shift::new(first, element);
     let reindex = Shift::new(0, attributes.start);
     for node in &mut fresh.nodes[first..] {
@@ -146,8 +129,8 @@ fn splice(tree: &mut Tree, element: NodeId, mut fresh: Tree, offsets: Shift) -> 
     tree.nodes.splice(nodes.clone(), fresh.nodes.drain(first..));
     tree.attributes.splice(attributes, fresh.attributes);
 
-    let [before, after] =
-        [old.whole.start, old.whole.end].map(|at| tree.opaque.partition_point(|extent| extent.start < at));
+    let before = tree.opaque.partition_point(|extent| extent.start < old.whole.start);
+    let after = tree.opaque.partition_point(|extent| extent.start < old.whole.end);
     for extent in &mut tree.opaque[after..] {
         offsets.later_extent(extent);
     }
@@ -166,5 +149,34 @@ fn splice(tree: &mut Tree, element: NodeId, mut fresh: Tree, offsets: Shift) -> 
     tree.problems.extend(fresh.problems);
     tree.names = fresh.names;
     tree.decoded = fresh.decoded;
-    (nodes, count)
+    Exchange { replaced: nodes, fresh: element..element + count }
+}
+
+/// For the nodes after the element. `numbers` is for those of nodes, and `indices` for those of attributes.
+#[inline]
+fn shift_nodes(later: &mut [Node], offsets: Shift, numbers: Shift, indices: Shift) {
+    for node in &mut *later {
+        offsets.later_extent(&mut node.whole);
+        offsets.later_extent(&mut node.content);
+        offsets.later_value(&mut node.value);
+    }
+    // Most keystrokes add no node and no attribute.
+    if numbers.by != 0 || indices.by != 0 {
+        for node in later {
+            numbers.apply(&mut node.parent);
+            node.next = node.next.wrapping_add(numbers.by);
+            indices.later_extent(&mut node.attributes);
+        }
+    }
+}
+
+#[inline]
+fn shift_attributes(later: &mut [Attribute], offsets: Shift) {
+    for attribute in later {
+        offsets.later_extent(&mut attribute.whole);
+        offsets.later_value(&mut attribute.value);
+        if let Some(quoted) = &mut attribute.quoted {
+            offsets.later_extent(quoted);
+        }
+    }
 }

@@ -109,7 +109,8 @@ impl<'r> Input<'r> {
     pub fn start(&mut self, source: Arc<Source>, subset: Option<Span>) {
         self.is_in_subset = subset.is_some();
         self.expansion.add_input(subset.as_ref().map_or(0, Span::len));
-        self.is_standalone = markup::declaration(source.text(), true).is_some_and(|declaration| declaration.1);
+        self.is_standalone =
+            markup::declaration(source.text(), true).is_some_and(|declaration| declaration.is_standalone);
         self.top = self.file_frame(source, subset);
     }
 
@@ -126,7 +127,7 @@ impl<'r> Input<'r> {
     /// A file after its text declaration.
     fn body_of(&mut self, source: &Arc<Source>) -> Span {
         self.expansion.add_input_file(source);
-        let declaration = markup::declaration(source.text(), false).map(|declaration| declaration.0);
+        let declaration = markup::declaration(source.text(), false).map(|declaration| declaration.piece);
         let start = declaration.as_ref().map_or(0, |piece| piece.length);
         // The declarations after a faulty one can still be trusted, so it is not a fault of syntax.
         let fault =

@@ -82,7 +82,9 @@ impl Scanner<'_> {
         let extent = text.extent(span.clone());
         match self.tree.nodes.last_mut().filter(|last| last.kind != Kind::Element && last.parent as NodeId == parent) {
             Some(run) => {
-                run.kind = if kind == Kind::Text { kind } else { run.kind };
+                if kind == Kind::Text {
+                    run.kind = kind;
+                }
                 run.whole.end = extent.end;
                 run.is_from_entity |= text.reference.is_some();
             }
@@ -98,15 +100,7 @@ impl Scanner<'_> {
     pub(super) fn other_markup(&mut self, text: Text, start: usize) -> usize {
         let rest = &text.text[start..];
         let piece = if rest.starts_with("<!--") {
-            let piece = markup::comment(rest);
-            if piece.fault.is_some() && rest[4..piece.length].contains("<!--") {
-                Piece {
-                    length: rest.len(),
-                    fault: Some("expected `-->` to close this comment before the next one starts".into()),
-                }
-            } else {
-                piece
-            }
+            comment(rest)
         } else if rest.starts_with("<?") {
             markup::instruction(rest)
         } else if rest.starts_with("<![CDATA[") {
@@ -116,13 +110,7 @@ impl Scanner<'_> {
             self.escaped_characters(text, start..start + piece.length, &data);
             piece
         } else {
-            let length = rest[1..]
-                .find(['<', '>'])
-                .map_or(rest.len(), |at| 1 + at + usize::from(rest[1 + at..].starts_with('>')));
-            Piece {
-                length,
-                fault: Some("expected `<!--` or `<![CDATA[`; a DOCTYPE stands once, before the root".into()),
-            }
+            unknown_markup(rest)
         };
         let span = start..start + piece.length;
         if text.reference.is_none() {
@@ -140,4 +128,20 @@ impl Scanner<'_> {
         }
         span.end
     }
+}
+
+fn comment(text: &str) -> Piece {
+    let piece = markup::comment(text);
+    let runs_into_next = piece.fault.is_some() && text["<!--".len()..piece.length].contains("<!--");
+    if !runs_into_next {
+        return piece;
+    }
+    Piece { length: text.len(), fault: Some("expected `-->` to close this comment before the next one starts".into()) }
+}
+
+/// It reaches to its `>`, or up to the next `<`.
+fn unknown_markup(text: &str) -> Piece {
+    let sign = text[1..].find(['<', '>']).map(|at| 1 + at);
+    let length = sign.map_or(text.len(), |at| at + usize::from(text[at..].starts_with('>')));
+    Piece { length, fault: Some("expected `<!--` or `<![CDATA[`; a DOCTYPE stands once, before the root".into()) }
 }

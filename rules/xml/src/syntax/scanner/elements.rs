@@ -81,23 +81,7 @@ impl Scanner<'_> {
             let written = raw.quoted.clone().unwrap_or_default();
             let mut value = Value { extent: Extent::new(written.clone()), is_decoded: false };
             if !raw.is_plain || text.reference.is_some() {
-                let start = self.tree.decoded.len();
-                let is_in_file = text.reference.is_none() || text.file.is_some();
-                if let Err(problem) = self.expansion.normalize(
-                    &text.text[written.clone()],
-                    is_in_file,
-                    self.entities,
-                    &mut self.tree.decoded,
-                ) {
-                    let strays = markup::stray_signs(text.text, written.clone());
-                    if strays.is_empty() {
-                        self.report(text, Problem { span: written, replacement: None, ..problem });
-                    }
-                    for stray in strays {
-                        self.report(text, stray);
-                    }
-                }
-                value = Value { extent: Extent::new(start..self.tree.decoded.len()), is_decoded: true };
+                value = self.decode(text, written);
             }
             let whole = text.extent(raw.name.start..raw.end);
             let quoted = raw.quoted.clone().map(|span| text.extent(span));
@@ -105,6 +89,24 @@ impl Scanner<'_> {
         }
         self.tree.nodes[node].attributes.end = self.tree.attributes.len() as u32;
         self.raw_attributes = raw_attributes;
+    }
+
+    /// The value of an attribute that may not read as it is written.
+    fn decode(&mut self, text: Text, written: Span) -> Value {
+        let start = self.tree.decoded.len();
+        let is_in_file = text.reference.is_none() || text.file.is_some();
+        let raw = &text.text[written.clone()];
+        let outcome = self.expansion.normalize(raw, is_in_file, self.entities, &mut self.tree.decoded);
+        if let Err(problem) = outcome {
+            let strays = markup::stray_signs(text.text, written.clone());
+            if strays.is_empty() {
+                self.report(text, Problem { span: written, replacement: None, ..problem });
+            }
+            for stray in strays {
+                self.report(text, stray);
+            }
+        }
+        Value { extent: Extent::new(start..self.tree.decoded.len()), is_decoded: true }
     }
 
     #[inline]
@@ -154,7 +156,8 @@ impl Scanner<'_> {
         let is_open = self.open.len() > self.floor;
         if is_open && !name.is_empty() && (local(name) == local(own) || slips_between(name, own).is_some()) {
             self.report(text, wrong_end_tag(own, &found, span.clone()));
-            return self.close(Closing::EndTag, text.extent(span));
+            self.close(Closing::EndTag, text.extent(span));
+            return;
         }
         let number = self.tree.problems.len();
         self.report(

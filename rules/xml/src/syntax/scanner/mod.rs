@@ -197,22 +197,18 @@ impl<'s> Scanner<'s> {
         if self.is_stopped {
             return;
         }
-        let problem = match self.tree.problems.len() {
-            limits::FINDINGS => Problem::error(
-                Code::Limit,
-                problem.span,
-                format!("stopped at the limit of {} faults", limits::FINDINGS),
-            ),
-            _ => problem,
+        let problem = if self.tree.problems.len() == limits::FINDINGS {
+            Problem::error(Code::Limit, problem.span, format!("stopped at the limit of {} faults", limits::FINDINGS))
+        } else {
+            problem
         };
         self.is_stopped = problem.code == Code::Limit;
-        self.tree.problems.push(match text.file {
-            Some(file) => problem.within(file),
-            None => match text.reference {
-                Some(reference) => Problem { span: reference.span(), replacement: None, ..problem },
-                None => problem,
-            },
-        });
+        let placed = match (text.file, text.reference) {
+            (Some(file), _) => problem.within(file),
+            (None, Some(reference)) => Problem { span: reference.span(), replacement: None, ..problem },
+            (None, None) => problem,
+        };
+        self.tree.problems.push(placed);
     }
 
     fn is_outside_root(&self) -> bool {

@@ -53,7 +53,10 @@ impl Iterator for Pieces<'_> {
             scanner.current().has_elements = true;
         }
         let mut at = start.max(self.prolog.end);
-        while at < self.text.len() && !scanner.is_stopped && !(at >= least_end && scanner.is_between_children()) {
+        while at < self.text.len() && !scanner.is_stopped {
+            if at >= least_end && scanner.is_between_children() {
+                break;
+            }
             at = scanner.step_if_room(text, at);
         }
 

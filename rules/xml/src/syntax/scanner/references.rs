@@ -53,7 +53,7 @@ impl Scanner<'_> {
         };
         self.expansion.enter(name, text.text.len() + text.file.map_or(0, |_| Expansion::FILE_COST))?;
         let declaration =
-            text.file.and_then(|_| markup::declaration(text.text, false)).map(|declaration| declaration.0);
+            text.file.and_then(|_| markup::declaration(text.text, false)).map(|declaration| declaration.piece);
         let start = declaration.as_ref().map_or(0, |piece| piece.length);
         let faults = declaration.and_then(|piece| piece.fault).map(|message| Problem::syntax(0..start, message));
         for problem in faults.into_iter().chain(text.file.and_then(|_| markup::forbidden_character(text.text))) {
