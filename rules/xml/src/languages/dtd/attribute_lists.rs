@@ -4,7 +4,7 @@
 //! that followed it last time, and if the text goes on in the same way again, that one is taken without parsing it.
 
 use super::input::{Input, Outcome, Site};
-use super::parser::Parser;
+use super::parser::{NotationUse, Parser};
 use super::values::AttributeType;
 use crate::schema::{Attribute, Preset};
 use foldhash::{HashMap, HashSet};
@@ -152,7 +152,11 @@ impl<'r> Parser<'r> {
             self.input.require_space()?;
             let names = self.enumeration(Input::name)?;
             let site = self.input.site();
-            let uses = names.iter().map(|name| (name.clone(), Some(element.clone()), site.clone()));
+            let uses = names.iter().map(|name| NotationUse {
+                notation: name.clone(),
+                element: Some(element.clone()),
+                site: site.clone(),
+            });
             self.declared.notation_uses.extend(uses);
             AttributeType::Notation(names)
         } else {

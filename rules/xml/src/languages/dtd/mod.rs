@@ -17,7 +17,7 @@ use lacuna_rules::expr::{Expr, Name};
 use lacuna_rules::problem::{Code, Problem};
 use lacuna_rules::text::source::{Source, Span};
 use lacuna_rules::text::wording::quote;
-use parser::{Declarations, Parser};
+use parser::{Declarations, NotationUse, Parser};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -35,19 +35,14 @@ impl SchemaLanguage for Dtd {
     fn mentions(&self, text: &str) -> Vec<Mention> {
         let each = mention::words(text, ["<!--", "-->"], '%').filter_map(|span| {
             let before = text[..span.start].trim_end();
-            let (space, is_definition) = match before.strip_suffix('%') {
-                // That is the sign of a declaration.
-                Some(_)
-                    if span.is_empty()
-                        && text[span.end..].starts_with(' ')
-                        && before.trim_end_matches(['%', ' ']).ends_with("<!ENTITY") =>
-                {
-                    return None;
-                }
-                Some(_) => ("parameter", before.len() < span.start),
-                None => (mention::PLAIN, before.ends_with("<!ELEMENT")),
-            };
-            Some(Mention { space, span, is_definition })
+            if !before.ends_with('%') {
+                return Some(Mention { space: mention::PLAIN, span, is_definition: before.ends_with("<!ELEMENT") });
+            }
+            let is_sign_of_declaration = span.is_empty()
+                && text[span.end..].starts_with(' ')
+                && before.trim_end_matches(['%', ' ']).ends_with("<!ENTITY");
+            let is_definition = before.len() < span.start;
+            (!is_sign_of_declaration).then_some(Mention { space: "parameter", span, is_definition })
         });
         each.collect()
     }
@@ -66,7 +61,8 @@ impl SchemaLanguage for Dtd {
     }
 
     fn schema(&self, source: &Arc<Source>, _: &[Arc<Source>], resolver: &Resolver) -> Schema {
-        Parsed::new(None, Some(source.clone()), resolver).into_parts().0
+        let (schema, _) = Parsed::new(None, Some(source.clone()), resolver).into_parts();
+        schema
     }
 }
 
@@ -101,15 +97,20 @@ impl DocumentType {
     /// share its models. `None` if the subset could change how the DTD reads.
     pub fn under(&self, subset: (Arc<Source>, Span), resolver: &Resolver) -> Option<Self> {
         let mut parser = Parser::new(Input::new(resolver));
-        parser.input.start(subset.0, Some(subset.1));
+        let (source, span) = subset;
+        parser.input.start(source, Some(span));
+        let is_whole = parser.run();
         let is_sound =
-            parser.run() && parser.input.problems.is_empty() && !self.schema.problems.iter().any(Problem::is_error);
+            is_whole && parser.input.problems.is_empty() && !self.schema.problems.iter().any(Problem::is_error);
         let Declarations { elements, attributes, entities, notations, notation_uses, .. } = parser.declared;
+        let is_declared = |notation: &Name| notations.contains(notation) || self.notations.contains(notation);
+        let may_change_defaults =
+            self.has_references_in_defaults && entities.names().any(|name| self.entities.get(name).is_some());
         let is_separate = elements.is_empty()
             && attributes.is_empty()
-            && !(self.has_references_in_defaults && entities.names().any(|name| self.entities.get(name).is_some()))
+            && !may_change_defaults
             && notations.is_disjoint(&self.notations)
-            && notation_uses.iter().all(|(name, ..)| notations.contains(name) || self.notations.contains(name))
+            && notation_uses.iter().all(|used| is_declared(&used.notation))
             && parser.input.parameters.keys().all(|name| !self.parameters.contains(name));
         let entities = Arc::new(Entities { shared: Some(self.entities.clone()), ..entities });
         (is_sound && is_separate).then(|| Self { schema: self.schema.clone(), entities, ..Self::default() })
@@ -175,17 +176,13 @@ fn conventions() -> Conventions {
 }
 
 fn notation_faults(declared: &Declarations) -> impl Iterator<Item = Problem> {
-    declared.notation_uses.iter().filter_map(|(notation, element, site)| {
-        let is_empty = |element: &&Name| declared.elements.get(*element).is_some_and(|element| element.model.is_none());
-        match element.as_ref().filter(is_empty) {
-            _ if !declared.notations.contains(notation) => {
-                Some(site.error(format!("the notation {} is not declared", quote(notation))))
-            }
-            Some(element) => {
-                Some(site.error(format!("{} is EMPTY, so it cannot have a NOTATION attribute", quote(element))))
-            }
-            None => None,
+    declared.notation_uses.iter().filter_map(|NotationUse { notation, element, site }| {
+        if !declared.notations.contains(notation) {
+            return Some(site.error(format!("the notation {} is not declared", quote(notation))));
         }
+        let element = element.as_ref()?;
+        let is_empty = declared.elements.get(element)?.model.is_none();
+        is_empty.then(|| site.error(format!("{} is EMPTY, so it cannot have a NOTATION attribute", quote(element))))
     })
 }
 

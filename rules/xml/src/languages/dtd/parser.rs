@@ -23,6 +23,14 @@ pub struct ElementDeclaration {
     pub is_declared_outside: bool,
 }
 
+/// A mention of a notation.
+pub struct NotationUse {
+    pub notation: Name,
+    /// If it is in the type of an attribute: whose that is.
+    pub element: Option<Name>,
+    pub site: Site,
+}
+
 #[derive(Default)]
 pub struct Declarations {
     pub elements: Ordered<ElementDeclaration>,
@@ -30,8 +38,7 @@ pub struct Declarations {
     pub entities: Entities,
     pub notations: HashSet<Name>,
     pub has_references_in_defaults: bool,
-    /// Each mention of a notation, with the element if it is in an attribute's type.
-    pub notation_uses: Vec<(Name, Option<Name>, Site)>,
+    pub notation_uses: Vec<NotationUse>,
 }
 
 pub struct Parser<'r> {
@@ -117,6 +124,12 @@ impl<'r> Parser<'r> {
             }
             return Ok(true);
         }
+        self.declaration(frame)?;
+        Ok(true)
+    }
+
+    #[inline]
+    fn declaration(&mut self, frame: usize) -> Outcome<()> {
         let is_outside = !self.input.is_in_document();
         let read: fn(&mut Self, bool) -> Outcome<()> = if self.input.eat("<!ENTITY") {
             Self::entity
@@ -138,7 +151,7 @@ impl<'r> Parser<'r> {
             return Err(self.input.expected("`>`"));
         }
         self.require_same_entity(frame, "a declaration");
-        Ok(true)
+        Ok(())
     }
 
     /// True if the section is included, and so is open now.
@@ -156,7 +169,16 @@ impl<'r> Parser<'r> {
             return Err(self.input.expected("`[`"));
         }
         self.require_same_entity(frame, "the head of a conditional section");
-        let mut depth = usize::from(!is_included);
+        if !is_included {
+            self.skip_ignored_section()?;
+            self.require_same_entity(frame, "a conditional section");
+        }
+        Ok(is_included)
+    }
+
+    /// Goes past the `]]>` that ends it, over any sections inside.
+    fn skip_ignored_section(&mut self) -> Outcome<()> {
+        let mut depth = 1_usize;
         while depth > 0 {
             let rest = self.input.rest().as_bytes();
             let is_mark = |&at: &usize| rest[at..].starts_with(b"<![") || rest[at..].starts_with(b"]]>");
@@ -169,12 +191,9 @@ impl<'r> Parser<'r> {
                 continue;
             };
             depth = if rest[at] == b'<' { depth + 1 } else { depth - 1 };
-            self.input.advance(at + 3);
+            self.input.advance(at + "]]>".len());
         }
-        if !is_included {
-            self.require_same_entity(frame, "a conditional section");
-        }
-        Ok(is_included)
+        Ok(())
     }
 
     fn element(&mut self, is_declared_outside: bool) -> Outcome<()> {
@@ -305,7 +324,7 @@ impl<'r> Parser<'r> {
             if !is_parameter && self.input.space(true)? && self.input.eat("NDATA") {
                 self.input.require_space()?;
                 let notation = self.input.name()?;
-                self.declared.notation_uses.push((notation, None, self.input.site()));
+                self.declared.notation_uses.push(NotationUse { notation, element: None, site: self.input.site() });
                 Replacement::Unparsed
             } else {
                 Replacement::External(Box::new(id), base)
@@ -330,9 +349,8 @@ impl<'r> Parser<'r> {
         if !is_public {
             return Ok(ExternalId { public: None, system: Some(first) });
         } else if !markup::is_public_id(&first) {
-            return Err(self
-                .input
-                .fault("a public identifier can hold only letters, digits, spaces and plain punctuation"));
+            let message = "a public identifier can hold only letters, digits, spaces and plain punctuation";
+            return Err(self.input.fault(message));
         }
         let has_address = self.input.space(true)? && self.input.is_at_literal();
         if !has_address && !may_lack_address {

@@ -50,7 +50,9 @@ impl<'d> Builder<'d> {
                 "attribute" => match self.attribute_use(node) {
                     // In a group, a prohibition has no effect.
                     Some(attribute) if node.get("use") == Some("prohibited") => {
-                        uses.prohibited.extend((holder.kind() != "attributeGroup").then_some(attribute.name))
+                        if holder.kind() != "attributeGroup" {
+                            uses.prohibited.push(attribute.name);
+                        }
                     }
                     Some(attribute) if uses.attributes.iter().all(|other| other.name != attribute.name) => {
                         uses.attributes.push(attribute)

@@ -178,9 +178,11 @@ impl<'d> Builder<'d> {
 
     /// Reports the children that are of none of these kinds.
     pub fn allow_only(&mut self, node: Node, kinds: &[&str]) {
-        node.children()
-            .filter(|child| !kinds.contains(&child.kind()) && !is_version_1_1(*child))
-            .for_each(|child| self.report(misplaced(child)));
+        for child in node.children() {
+            if !kinds.contains(&child.kind()) && !is_version_1_1(child) {
+                self.report(misplaced(child));
+            }
+        }
     }
 
     fn label(&mut self, name: String, ty: TypeId, node: Node) {
@@ -226,8 +228,8 @@ impl<'d> Builder<'d> {
                     .components
                     .all(space)
                     .map(|(name, _)| namespaces::split(name))
-                    .filter(|name| name.0 == namespace)
-                    .map(|name| name.1);
+                    .filter(|&(other, _)| other == namespace)
+                    .map(|(_, local)| local);
                 let meant = nearest(
                     local,
                     known.chain(built_in.collect::<Vec<_>>()).take_while(|_| self.schema.problems.len() < 100),
@@ -313,9 +315,13 @@ impl<'d> Builder<'d> {
                 ty = ty.or(Some(self.schema.elements[head].ty));
             }
         }
-        let (constraints, faults): (Vec<_>, Vec<_>) =
-            node.children().filter_map(identity::constraint).partition(Result::is_ok);
-        faults.into_iter().filter_map(Result::err).for_each(|problem| self.report(problem));
+        let mut constraints = Vec::new();
+        for outcome in node.children().filter_map(identity::constraint) {
+            match outcome {
+                Ok(constraint) => constraints.push(constraint),
+                Err(problem) => self.report(problem),
+            }
+        }
         self.key_references.extend(node.children().filter(|child| child.kind() == "keyref"));
         let ty = ty.unwrap_or(ANY_TYPE);
         self.schema.elements[element] = Element {
@@ -327,7 +333,7 @@ impl<'d> Builder<'d> {
             is_abstract: node.flag("abstract") == Some(true),
             is_nillable: node.flag("nillable") == Some(true),
             blocked: node.blocked(),
-            constraints: constraints.into_iter().flatten().map(Arc::new).collect(),
+            constraints: constraints.into_iter().map(Arc::new).collect(),
         };
         element
     }

@@ -9,7 +9,7 @@ impl Schema {
     /// The ways in which `derived` comes from `base`, if it does.
     pub(super) fn derivation(&self, derived: TypeId, base: TypeId) -> Option<Derivations> {
         let as_member = || self.types[base].members.iter().find_map(|&member| self.derivation(derived, member));
-        let direct = self.ancestry(derived).find(|step| step.0 == base).map(|step| step.1);
+        let direct = self.ancestry(derived).find(|&(ancestor, _)| ancestor == base).map(|(_, ways)| ways);
         direct.or_else(|| Some(as_member()?.with(Derivations::RESTRICTION)))
     }
 
@@ -25,8 +25,9 @@ impl Schema {
     pub(super) fn may_substitute(&self, head: ElementId, member: ElementId) -> bool {
         let base = self.elements[head].ty;
         let ty = self.elements[member].ty;
-        let between = self.ancestry(ty).take_while(|step| step.0 != base).skip(1);
-        let blocked = between.fold(self.elements[head].blocked, |all, step| all.with(self.types[step.0].blocked));
+        let between = self.ancestry(ty).take_while(|&(ancestor, _)| ancestor != base).skip(1);
+        let blocked =
+            between.fold(self.elements[head].blocked, |all, (ancestor, _)| all.with(self.types[ancestor].blocked));
         !self.elements[head].blocked.meets(Derivations::SUBSTITUTION)
             && self.derivation(ty, base).is_some_and(|ways| !ways.meets(blocked.with(self.types[base].blocked)))
     }

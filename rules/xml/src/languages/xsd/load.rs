@@ -158,8 +158,9 @@ impl Components {
                 Err(missing) => {
                     let problem = missing.module_problem(&format!("this {}", node.kind()), node.span("schemaLocation"));
                     let problem = problem.within(&document.source);
-                    self.problems
-                        .extend(is_included.then(|| Problem { severity: Severity::Warning, ..problem.clone() }));
+                    if is_included {
+                        self.problems.push(Problem { severity: Severity::Warning, ..problem.clone() });
+                    }
                     self.unread.entry(namespace.into()).or_insert(problem);
                 }
             }
@@ -203,7 +204,9 @@ impl Components {
         {
             let Some(space) = Space::of(node.kind()) else {
                 let others = ["include", "import", "redefine", "override", "notation", "defaultOpenContent"];
-                self.problems.extend((!others.contains(&node.kind())).then(|| misplaced(node)));
+                if !others.contains(&node.kind()) {
+                    self.problems.push(misplaced(node));
+                }
                 continue;
             };
             let Some(name) = node.get("name") else {

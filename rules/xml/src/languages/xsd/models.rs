@@ -11,14 +11,13 @@ use foldhash::HashMap;
 use indexmap::IndexSet;
 use lacuna_rules::expr::{Count, Expr, Name, TEXT};
 
+type Elements = IndexSet<ElementId, foldhash::fast::RandomState>;
+
 /// Gives each type with element or mixed content its model.
 pub fn finish(schema: &mut Schema, drafts: &[Draft], heads: &[(ElementId, ElementId)]) {
     let groups = substitution_groups(schema, heads);
-    for (ty, draft) in drafts
-        .iter()
-        .enumerate()
-        .filter(|(_, draft)| draft.simple.is_none() && (draft.piece.is_some() || draft.is_mixed))
-    {
+    let has_model = |draft: &Draft| draft.simple.is_none() && (draft.piece.is_some() || draft.is_mixed);
+    for (ty, draft) in drafts.iter().enumerate().filter(|(_, draft)| has_model(draft)) {
         let model = model(schema, &groups, &draft.piece.clone().unwrap_or_else(Piece::empty), draft.is_mixed);
         schema.types[ty].content = Content::Children(Box::new(model));
     }
@@ -27,9 +26,12 @@ pub fn finish(schema: &mut Schema, drafts: &[Draft], heads: &[(ElementId, Elemen
 /// For each head, the elements that may stand for it, however indirectly.
 pub fn substitution_groups(schema: &Schema, heads: &[(ElementId, ElementId)]) -> HashMap<ElementId, Vec<ElementId>> {
     let mut direct = HashMap::<ElementId, Vec<ElementId>>::default();
-    heads.iter().for_each(|&(member, head)| direct.entry(head).or_default().push(member));
+    for &(member, head) in heads {
+        direct.entry(head).or_default().push(member);
+    }
     let members_of = |head: ElementId| {
-        let (mut all, mut at) = (IndexSet::<ElementId, foldhash::fast::RandomState>::from_iter([head]), 0);
+        let mut all = Elements::from_iter([head]);
+        let mut at = 0;
         while let Some(element) = all.get_index(at) {
             all.extend(direct.get(element).into_iter().flatten());
             at += 1;
@@ -50,15 +52,17 @@ fn model(schema: &Schema, groups: &HashMap<ElementId, Vec<ElementId>>, piece: &P
     };
     let any_stand_in =
         |head| Expr::join(Expr::Choice, stand_ins(head).map(|element| Expr::Name(name(element).clone())).collect());
-    let (mut elements, mut wildcards) =
-        (IndexSet::<ElementId, foldhash::fast::RandomState>::default(), Vec::<Wildcard>::new());
+    let mut elements = Elements::default();
+    let mut wildcards = Vec::<Wildcard>::new();
     let shown = piece.to_expr(&mut |particle| match particle {
         &Particle::Element(head) => {
             elements.extend(stand_ins(head));
             any_stand_in(head)
         }
         Particle::Wildcard(wildcard) => {
-            wildcards.extend((!wildcards.contains(wildcard)).then(|| wildcard.clone()));
+            if !wildcards.contains(wildcard) {
+                wildcards.push(wildcard.clone());
+            }
             Expr::Any
         }
     });
@@ -68,14 +72,15 @@ fn model(schema: &Schema, groups: &HashMap<ElementId, Vec<ElementId>>, piece: &P
     let named: HashMap<Name, usize> =
         elements.iter().enumerate().rev().map(|(at, &element)| (name(element).clone(), at)).collect();
 
-    let mut model = Model::new(with_text(if wildcards.is_empty() {
+    let over_names = if wildcards.is_empty() {
         shown.clone()
     } else {
         piece.to_expr(&mut |particle| match particle {
             &Particle::Element(head) => any_stand_in(head),
             Particle::Wildcard(wildcard) => wildcard_names(wildcard, elements.iter().map(|&element| name(element))),
         })
-    }));
+    };
+    let mut model = Model::new(with_text(over_names));
     model.shown = (!wildcards.is_empty()).then(|| with_text(shown));
     let is_contested = named.len() < elements.len()
         || wildcards.len() > 1
@@ -103,8 +108,9 @@ fn wildcard_names<'n>(wildcard: &Wildcard, mentioned: impl Iterator<Item = &'n N
         mentioned.filter(|name| wildcard.namespaces.iter().any(|namespace| namespace == namespaces::split(name).0));
     let rest = wildcard.namespaces.iter().map(|namespace| Expr::name(&namespace_symbol(namespace)));
     let listed = own.cloned().map(Expr::Name).chain(rest);
-    match wildcard.is_negated {
-        true => Expr::Any.except(Expr::Choice(listed.chain([Expr::name(TEXT)]).collect())),
-        false => Expr::Choice(listed.collect()),
+    if wildcard.is_negated {
+        Expr::Any.except(Expr::Choice(listed.chain([Expr::name(TEXT)]).collect()))
+    } else {
+        Expr::Choice(listed.collect())
     }
 }

@@ -53,7 +53,8 @@ impl<'d> Node<'d> {
 
     /// The local name, if the element is in XML Schema's namespace.
     pub fn kind(self) -> &'d str {
-        Some(namespaces::split(self.document.tree.key(self.id))).filter(|name| name.0 == XS).map_or("", |name| name.1)
+        let (namespace, local) = namespaces::split(self.document.tree.key(self.id));
+        if namespace == XS { local } else { "" }
     }
 
     pub fn is_global(self) -> bool {
@@ -135,15 +136,14 @@ impl<'d> Node<'d> {
 
     pub fn blocked(self) -> Derivations {
         let listed = words(self.get("block").or(self.document.root().get("blockDefault")).unwrap_or_default());
-        listed.fold(Derivations::default(), |all, word| {
-            all.with(match word {
-                "extension" => Derivations::EXTENSION,
-                "restriction" => Derivations::RESTRICTION,
-                "substitution" => Derivations::SUBSTITUTION,
-                "#all" => Derivations::ALL,
-                _ => all,
-            })
-        })
+        let meaning = |word: &str| match word {
+            "extension" => Derivations::EXTENSION,
+            "restriction" => Derivations::RESTRICTION,
+            "substitution" => Derivations::SUBSTITUTION,
+            "#all" => Derivations::ALL,
+            _ => Derivations::default(),
+        };
+        listed.map(meaning).fold(Derivations::default(), Derivations::with)
     }
 
     pub fn preset(self) -> Preset {
