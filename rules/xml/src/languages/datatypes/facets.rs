@@ -41,107 +41,149 @@ impl<'b> Restriction<'b> {
     }
 
     pub fn add(&mut self, kind: &str, written: &str, scope: Scope) -> Result<(), FacetFault> {
-        let Self { base, simple, .. } = self;
-        let number = || {
-            let digits = written.trim().trim_start_matches('+');
-            let is_number = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
-            is_number.then(|| digits.parse().unwrap_or(u64::MAX))
+        let base = self.base;
+        let inherited = match kind {
+            "minLength" => base.sizes.min_length,
+            "maxLength" => base.sizes.max_length,
+            _ => None,
         };
-        let digits = || number().map(|digits| Some(u32::try_from(digits).unwrap_or(u32::MAX)));
-        let value = || base.parse_unrestricted(written, scope);
-        let bound = |is_inclusive| value().map(|value| Some(Bound::new(value, written.trim(), is_inclusive)));
-        let inherited = if kind == "minLength" { base.sizes.min_length } else { base.sizes.max_length };
-        if matches!(kind, "minLength" | "maxLength") && inherited.is_some() && number() == inherited {
+        if inherited.is_some() && read_count(written).ok() == inherited {
             // Saying it again changes nothing, and is the one way in which it may stand beside `length`.
             return Ok(());
         }
-        let outcome = match kind {
-            "length" => {
-                number().map(|length| (simple.sizes.min_length, simple.sizes.max_length) = (Some(length), Some(length)))
-            }
-            "minLength" => number().map(|length| simple.sizes.min_length = Some(length)),
-            "maxLength" => number().map(|length| simple.sizes.max_length = Some(length)),
-            "totalDigits" => digits().map(|digits| simple.sizes.total_digits = digits),
-            "fractionDigits" => digits().map(|digits| simple.sizes.fraction_digits = digits),
-            "minInclusive" | "minExclusive" => bound(kind == "minInclusive").map(|bound| simple.lower = bound),
-            "maxInclusive" | "maxExclusive" => bound(kind == "maxInclusive").map(|bound| simple.upper = bound),
-            "enumeration" => value().map(|value| self.listed.push((written.to_owned(), value))),
-            "pattern" => (self.read_pattern)(written).map(|pattern| self.patterns.push(pattern)),
-            "whiteSpace" => WHITE_SPACE
-                .into_iter()
-                .find(|known| known.0 == written.trim())
-                .map(|known| simple.white_space = known.1),
-            _ => return Err(FacetFault::Unknown),
-        };
-        outcome.ok_or(FacetFault::Unreadable)?;
+        self.apply(kind, written, scope)?;
         let objection = self.objection(kind, written, scope);
         self.kinds.push(kind.into());
         objection.map_or(Ok(()), |message| Err(FacetFault::Forbidden(message)))
     }
 
+    fn apply(&mut self, kind: &str, written: &str, scope: Scope) -> Result<(), FacetFault> {
+        let Self { base, simple, .. } = self;
+        let digits = || read_count(written).map(|digits| u32::try_from(digits).unwrap_or(u32::MAX));
+        let value = || base.parse_unrestricted(written, scope).ok_or(FacetFault::Unreadable);
+        let bound = || value().map(|value| Bound::new(value, written.trim(), kind.ends_with("Inclusive")));
+        match kind {
+            "length" => {
+                let length = read_count(written)?;
+                simple.sizes.min_length = Some(length);
+                simple.sizes.max_length = Some(length);
+            }
+            "minLength" => simple.sizes.min_length = Some(read_count(written)?),
+            "maxLength" => simple.sizes.max_length = Some(read_count(written)?),
+            "totalDigits" => simple.sizes.total_digits = Some(digits()?),
+            "fractionDigits" => simple.sizes.fraction_digits = Some(digits()?),
+            "minInclusive" | "minExclusive" => simple.lower = Some(bound()?),
+            "maxInclusive" | "maxExclusive" => simple.upper = Some(bound()?),
+            "enumeration" => self.listed.push((written.to_owned(), value()?)),
+            "pattern" => self.patterns.push((self.read_pattern)(written).ok_or(FacetFault::Unreadable)?),
+            "whiteSpace" => {
+                let known = WHITE_SPACE.into_iter().find(|&(name, _)| name == written.trim());
+                let (_, treatment) = known.ok_or(FacetFault::Unreadable)?;
+                simple.white_space = treatment;
+            }
+            _ => return Err(FacetFault::Unknown),
+        }
+        Ok(())
+    }
+
     pub fn finish(self) -> Simple {
         let Self { mut simple, patterns, listed, .. } = self;
-        simple.patterns.extend((!patterns.is_empty()).then(|| patterns.into()));
-        simple.enumeration = (!listed.is_empty()).then(|| listed.into()).or(simple.enumeration);
+        if !patterns.is_empty() {
+            simple.patterns.push(patterns.into());
+        }
+        if !listed.is_empty() {
+            simple.enumeration = Some(listed.into());
+        }
         simple
     }
 
     /// What is wrong with the facet that has just been added.
     fn objection(&self, kind: &str, written: &str, scope: Scope) -> Option<String> {
-        let Self { base, simple, .. } = self;
-        let clashes = |other: &&String| match (kind, other.as_str()) {
-            ("enumeration" | "pattern", _) => false,
-            ("length", "minLength" | "maxLength") | ("minLength" | "maxLength", "length") => true,
-            (own, other) => {
-                own == other || (own.ends_with("clusive") && other.ends_with("clusive") && own[..3] == other[..3])
-            }
-        };
-        if !applies(kind, &base.variety) {
+        if !applies(kind, &self.base.variety) {
             return Some(format!("`{kind}` does not apply to this type"));
-        } else if let Some(other) = self.kinds.iter().find(clashes) {
-            return Some(if other == kind {
-                format!("`{kind}` is given twice")
-            } else {
-                format!("`{kind}` cannot stand with `{other}`")
-            });
         }
-        let is_beyond =
-            |inner: Option<u64>, outer: Option<u64>| inner.zip(outer).is_some_and(|(inner, outer)| inner > outer);
-        let total = |simple: &Simple| simple.sizes.total_digits.map(u64::from);
-        let fraction = |simple: &Simple| simple.sizes.fraction_digits.map(u64::from);
-        let is_whole = matches!(base.variety, Variety::Atomic(builtin) if builtin.derives_from(Builtin::Integer));
-        let strictness = |simple: &Simple| WHITE_SPACE.iter().position(|known| known.1 == simple.white_space);
-        let is_wider = is_beyond(base.sizes.min_length, simple.sizes.min_length)
-            || is_beyond(simple.sizes.max_length, base.sizes.max_length)
-            || is_beyond(total(simple), total(base))
-            || is_beyond(fraction(simple), fraction(base).or(is_whole.then_some(0)))
+        match self.kinds.iter().find(|other| clash(kind, other)) {
+            Some(other) if other == kind => return Some(format!("`{kind}` is given twice")),
+            Some(other) => return Some(format!("`{kind}` cannot stand with `{other}`")),
+            None => {}
+        }
+        if kind == "pattern" {
+            let is_strict = regex_syntax::is_strict(written);
+            return (!is_strict).then(|| format!("{} is not a regular expression of XML Schema", quote(written)));
+        }
+        let lists_a_stranger = kind == "enumeration" && self.base.parse(written, scope).is_none();
+        if self.is_wider_than_base() || lists_a_stranger {
+            Some(format!("this `{kind}` allows what the type that it restricts does not"))
+        } else if self.are_limits_crossed() || self.is_past_range(kind, written, scope) {
+            Some(format!("no value is within this `{kind}` and the other limits"))
+        } else {
+            None
+        }
+    }
+
+    fn is_of_whole_numbers(&self) -> bool {
+        matches!(self.base.variety, Variety::Atomic(builtin) if builtin.derives_from(Builtin::Integer))
+    }
+
+    fn is_wider_than_base(&self) -> bool {
+        let Self { base, simple, .. } = self;
+        let strictness = |simple: &Simple| WHITE_SPACE.iter().position(|&(_, known)| known == simple.white_space);
+        let inherited_fraction = base.sizes.fraction_digits.or(self.is_of_whole_numbers().then_some(0));
+        exceeds(base.sizes.min_length, simple.sizes.min_length)
+            || exceeds(simple.sizes.max_length, base.sizes.max_length)
+            || exceeds(simple.sizes.total_digits, base.sizes.total_digits)
+            || exceeds(simple.sizes.fraction_digits, inherited_fraction)
             || strictness(simple) < strictness(base)
             || lets_more_in(&simple.lower, &base.lower, Ordering::Less)
             || lets_more_in(&simple.upper, &base.upper, Ordering::Greater)
-            || (kind == "enumeration" && base.parse(written, scope).is_none());
-        let are_bounds_crossed = simple.lower.as_ref().zip(simple.upper.as_ref()).is_some_and(|(lower, upper)| {
+    }
+
+    fn are_limits_crossed(&self) -> bool {
+        let Simple { lower, upper, sizes, .. } = &self.simple;
+        let are_bounds_crossed = lower.as_ref().zip(upper.as_ref()).is_some_and(|(lower, upper)| {
             let is_tied = are_equal(&lower.value, &upper.value) && lower.is_inclusive != upper.is_inclusive;
             is_tied || lower.value.partial_cmp_value(&upper.value) == Some(Ordering::Greater)
         });
-        // The range of a built-in type is not among its bounds, so try the first whole number inside this one.
-        let inward = if kind == "minExclusive" { 1 } else { -1 };
-        let nearest = written.trim().parse::<i64>().ok().filter(|_| is_whole && kind.ends_with("Exclusive"));
-        let is_past_range = nearest
-            .is_some_and(|bound| base.parse_unrestricted(&(i128::from(bound) + inward).to_string(), scope).is_none());
-        let is_crossed = are_bounds_crossed
-            || is_past_range
-            || is_beyond(simple.sizes.min_length, simple.sizes.max_length)
-            || is_beyond(fraction(simple), total(simple))
-            || total(simple) == Some(0);
-        if kind == "pattern" {
-            (!regex_syntax::is_strict(written))
-                .then(|| format!("{} is not a regular expression of XML Schema", quote(written)))
-        } else if is_wider {
-            Some(format!("this `{kind}` allows what the type that it restricts does not"))
-        } else {
-            is_crossed.then(|| format!("no value is within this `{kind}` and the other limits"))
-        }
+        are_bounds_crossed
+            || exceeds(sizes.min_length, sizes.max_length)
+            || exceeds(sizes.fraction_digits, sizes.total_digits)
+            || sizes.total_digits == Some(0)
     }
+
+    /// The range of a built-in type is not among its bounds, so this tries the first whole number inside a bound.
+    fn is_past_range(&self, kind: &str, written: &str, scope: Scope) -> bool {
+        let inward = match kind {
+            "minExclusive" => 1,
+            "maxExclusive" => -1,
+            _ => return false,
+        };
+        let Ok(bound) = written.trim().parse::<i64>() else { return false };
+        let first_inside = (i128::from(bound) + inward).to_string();
+        self.is_of_whole_numbers() && self.base.parse_unrestricted(&first_inside, scope).is_none()
+    }
+}
+
+/// One that is too large to hold is as good as endless.
+fn read_count(written: &str) -> Result<u64, FacetFault> {
+    let digits = written.trim().trim_start_matches('+');
+    let is_number = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+    if is_number { Ok(digits.parse().unwrap_or(u64::MAX)) } else { Err(FacetFault::Unreadable) }
+}
+
+/// Whether two facets cannot stand in one restriction.
+fn clash(kind: &str, other: &str) -> bool {
+    match (kind, other) {
+        ("enumeration" | "pattern", _) => false,
+        ("length", "minLength" | "maxLength") | ("minLength" | "maxLength", "length") => true,
+        ("minInclusive" | "minExclusive", "minInclusive" | "minExclusive") => true,
+        ("maxInclusive" | "maxExclusive", "maxInclusive" | "maxExclusive") => true,
+        _ => kind == other,
+    }
+}
+
+/// False unless both are given.
+fn exceeds<T: Ord>(size: Option<T>, most: Option<T>) -> bool {
+    size.zip(most).is_some_and(|(size, most)| size > most)
 }
 
 const WHITE_SPACE: [(&str, WhiteSpace); 3] =

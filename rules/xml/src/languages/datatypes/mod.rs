@@ -2,10 +2,12 @@
 
 mod equality;
 mod facets;
+mod lexical;
 mod numbers;
 mod pattern;
 mod regex_syntax;
 mod simple;
+mod wording;
 
 pub use facets::{FacetFault, Restriction};
 pub use pattern::Pattern;
