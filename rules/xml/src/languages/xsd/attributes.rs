@@ -47,18 +47,16 @@ impl<'d> Builder<'d> {
         }
         for node in holder.children() {
             match node.kind() {
-                "attribute" => match self.attribute_use(node) {
+                "attribute" => {
+                    let Some(attribute) = self.attribute_use(node) else { continue };
+                    let is_prohibited = node.get("use") == Some("prohibited");
                     // In a group, a prohibition has no effect.
-                    Some(attribute) if node.get("use") == Some("prohibited") => {
-                        if holder.kind() != "attributeGroup" {
-                            uses.prohibited.push(attribute.name);
-                        }
+                    if is_prohibited && holder.kind() != "attributeGroup" {
+                        uses.prohibited.push(attribute.name);
+                    } else if !is_prohibited && uses.attributes.iter().all(|other| other.name != attribute.name) {
+                        uses.attributes.push(attribute);
                     }
-                    Some(attribute) if uses.attributes.iter().all(|other| other.name != attribute.name) => {
-                        uses.attributes.push(attribute)
-                    }
-                    _ => {}
-                },
+                }
                 "attributeGroup" => {
                     let group = self.find(Space::AttributeGroup, node, "ref", node.get("ref").unwrap_or_default());
                     if let Some(group) = group.filter(|group| uses.groups.insert(group.key())) {

@@ -30,7 +30,20 @@ const WRAPPER_LEVELS: u8 = 3;
 struct Model<'m> {
     ty: Option<TypeId>,
     word: Word,
-    automaton: Option<(&'m Rule, Box<dyn Machine + 'm>)>,
+    automaton: Option<Automaton<'m>>,
+}
+
+struct Automaton<'m> {
+    rule: &'m Rule,
+    machine: Box<dyn Machine + 'm>,
+}
+
+/// What a model makes of a child.
+#[derive(Clone, Copy)]
+struct Child {
+    /// Its column in the automaton.
+    class: Class,
+    binding: Binding,
 }
 
 /// An element that may be written in some state.
@@ -56,7 +69,7 @@ pub struct Models<'m> {
     budget: &'m Budget,
     all: Vec<Model<'m>>,
     numbers: HashMap<(Option<TypeId>, Word), ModelId>,
-    children: HashMap<(ModelId, NameId), (Class, Binding)>,
+    children: HashMap<(ModelId, NameId), Child>,
     choices: HashMap<(ModelId, State), Rc<[Choice]>>,
     fillings: HashMap<(ModelId, State, Option<Class>), Option<Rc<Filling>>>,
     real_names: HashMap<NameId, bool>,
@@ -88,7 +101,8 @@ impl<'m> Models<'m> {
     pub fn of(&mut self, ty: Option<TypeId>, name: &str, word: Word) -> ModelId {
         *self.numbers.entry((ty, word)).or_insert_with(|| {
             let rule = self.view.grammar.rule(ty, name).map(|rule| &*self.rules[self.rules.push(rule)]);
-            self.all.push(Model { ty, word, automaton: rule.map(|rule| (rule, rule.machine(self.budget))) });
+            let automaton = rule.map(|rule| Automaton { rule, machine: rule.machine(self.budget) });
+            self.all.push(Model { ty, word, automaton });
             self.all.len() as ModelId - 1
         })
     }
@@ -116,41 +130,41 @@ impl<'m> Models<'m> {
     }
 
     pub fn start(&self, model: ModelId) -> State {
-        self.all[model as usize].automaton.as_ref().map_or(FREE, |automaton| automaton.1.start())
+        self.all[model as usize].automaton.as_ref().map_or(FREE, |automaton| automaton.machine.start())
     }
 
     pub fn accepts(&self, model: ModelId, state: State) -> bool {
-        self.all[model as usize].automaton.as_ref().is_none_or(|automaton| automaton.1.accepts(state))
+        self.all[model as usize].automaton.as_ref().is_none_or(|automaton| automaton.machine.accepts(state))
     }
 
     fn step_class(&mut self, model: ModelId, state: State, class: Class) -> State {
-        self.all[model as usize].automaton.as_mut().map_or(FREE, |automaton| automaton.1.step(state, class))
+        self.all[model as usize].automaton.as_mut().map_or(FREE, |automaton| automaton.machine.step(state, class))
     }
 
-    /// A child's column in the automaton, and what it is taken for there.
-    fn child(&mut self, model: ModelId, node: NodeId) -> (Class, Binding) {
+    fn child(&mut self, model: ModelId, node: NodeId) -> Child {
         let view = self.view;
         *self.children.entry((model, view.tree.nodes[node].key)).or_insert_with(|| {
             let Model { ty, automaton, .. } = &self.all[model as usize];
-            let class =
-                automaton.as_ref().map_or(0, |(rule, _)| rule.letter(view.grammar.symbol(rule, view.key(node))).class);
-            (class, view.grammar.bind(*ty, view.key(node)))
+            let key = view.key(node);
+            let class_in = |rule: &Rule| rule.letter(view.grammar.symbol(rule, key)).class;
+            let class = automaton.as_ref().map_or(0, |automaton| class_in(automaton.rule));
+            Child { class, binding: view.grammar.bind(*ty, key) }
         })
     }
 
     pub fn type_of_child(&mut self, model: ModelId, node: NodeId) -> Option<TypeId> {
-        self.child(model, node).1.ty
+        self.child(model, node).binding.ty
     }
 
     /// Whether the model has room for such an element, but no declaration.
     pub fn is_undeclared_in(&mut self, model: ModelId, node: NodeId) -> bool {
         self.view.tree.is_element(node)
             && !self.is_free(model)
-            && self.child(model, node).1.standing == Standing::Undeclared
+            && self.child(model, node).binding.standing == Standing::Undeclared
     }
 
     pub fn step(&mut self, model: ModelId, state: State, node: NodeId) -> Option<State> {
-        let class = self.child(model, node).0;
+        let class = self.child(model, node).class;
         Some(self.step_class(model, state, class)).filter(|&next| next != DEAD)
     }
 
@@ -183,7 +197,7 @@ impl<'m> Models<'m> {
         let grammar = self.view.grammar;
         let Model { ty, automaton, .. } = &mut self.all[model as usize];
         let list = || {
-            let Some((rule, machine)) = automaton else { return Rc::default() };
+            let Some(Automaton { rule, machine }) = automaton else { return Rc::default() };
             let names = rule.alphabet().names().into_iter().flatten().zip(0..);
             let choices = names.filter(|(name, _)| ***name != *TEXT && !is_namespace_symbol(name)).filter_map(
                 |(name, symbol)| {
@@ -200,7 +214,7 @@ impl<'m> Models<'m> {
 
     /// The fewest insertions after which `node` can follow, or with no node after which the content can end.
     pub fn filling(&mut self, model: ModelId, state: State, node: Option<NodeId>) -> Option<Rc<Filling>> {
-        let goal = node.map(|node| self.child(model, node).0);
+        let goal = node.map(|node| self.child(model, node).class);
         if let Some(known) = self.fillings.get(&(model, state, goal)) {
             return known.clone();
         }
@@ -232,9 +246,10 @@ impl<'m> Models<'m> {
             let choices = self.choices(model, from);
             let size = |choice: &Choice| Some((self.planner.sketcher.size(ty, &choice.name)?, choice.name.clone()));
             let mut sized: Vec<_> = choices.iter().filter(|choice| choice.next == to).filter_map(size).collect();
-            sized.sort_by_key(|entry| entry.0);
-            filling.size += sized.first()?.0;
-            filling.fillers.push(sized.into_iter().map(|entry| entry.1).collect());
+            sized.sort_by_key(|&(size, _)| size);
+            let &(smallest, _) = sized.first()?;
+            filling.size += smallest;
+            filling.fillers.push(sized.into_iter().map(|(_, name)| name).collect());
             filling.state = to;
         }
         Some(filling)
@@ -243,7 +258,7 @@ impl<'m> Models<'m> {
     /// Whether the node can stand anywhere in such content. Content that is free is no place to put things.
     pub fn holds(&self, model: ModelId, node: NodeId) -> bool {
         let automaton = self.all[model as usize].automaton.as_ref();
-        automaton.is_some_and(|(rule, _)| rule.uses(self.view.grammar.symbol(rule, self.view.key(node))))
+        automaton.is_some_and(|Automaton { rule, .. }| rule.uses(self.view.grammar.symbol(rule, self.view.key(node))))
     }
 
     /// Whether the node can stand in such content, inside at most so many further wrappers.
