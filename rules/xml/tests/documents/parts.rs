@@ -1,6 +1,6 @@
 //! Documents and schemas in several files.
 
-use crate::support::{NONE, Project, cursor, project, show, xsd_text};
+use crate::support::{NONE, Project, cursor, path_of, project, show, xsd_text};
 use lacuna_rules::Interrupt;
 use lacuna_rules::text::source::Source;
 use lacuna_xml::mend::Level;
@@ -140,7 +140,8 @@ fn a_module_is_judged_as_part_of_its_schema() {
     let main = "<!ENTITY % inline '#PCDATA'><!ENTITY % m SYSTEM 'm.mod'>%m;";
     let project = project(&[("main.dtd", main), ("m.mod", ""), ("main.xsd", &xsd_text("", typed)), ("part.xsd", "")]);
     let check = |path: &str, text: &str| -> Vec<String> {
-        let read = project.library.site(path.as_ref(), &[]).definitions_in(&Arc::new(Source::new(path, text)));
+        let path = path_of(path);
+        let read = project.library.site(&path, &[]).definitions_in(&Arc::new(Source::new(&path, text)));
         read.unwrap().0.problems.iter().map(|problem| show(problem, text)).collect()
     };
     assert_eq!(check("/m.mod", "<!ELEMENT p (%inline;)>"), NONE);

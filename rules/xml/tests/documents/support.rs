@@ -20,7 +20,7 @@ pub struct Project {
 }
 
 /// With the system's own separator, as a walk over a folder would give it.
-fn path_of(name: &str) -> PathBuf {
+pub fn path_of(name: &str) -> PathBuf {
     address::tidy(&Path::new("/").join(name))
 }
 
