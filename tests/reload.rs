@@ -82,8 +82,8 @@ fn the_directory_can_be_deleted_and_made_again() {
     let project = Project::with_rules("r = start");
     let mut client = project.client();
     for name in ["a", "b", "c"] {
-        fs::remove_dir_all(project.rules()).unwrap();
-        // Wine deletes a folder only once the daemon has stopped watching it.
+        // Wine refuses while the daemon reads a file there, and then waits for it to stop watching the folder.
+        eventually("the directory is deleted", || fs::remove_dir_all(project.rules()).is_ok());
         eventually("the directory is gone", || !project.rules().exists());
         project.write(FILE, format!("r = {name}"));
         await_match(&mut client, name);
