@@ -15,6 +15,10 @@ mod server;
 mod service;
 mod store;
 
-fn main() -> std::process::ExitCode {
-    cli::run()
+fn main() {
+    platform::use_pages(platform::Pages::Small);
+    let status = cli::run();
+    // Whoever wrote has reported its own failures.
+    let _ = std::io::Write::flush(&mut std::io::stdout());
+    platform::exit(status)
 }

@@ -30,21 +30,21 @@ use anyhow::Result;
 use args::{Cli, Command};
 use clap::Parser;
 use lacuna_client::Question;
-use std::process::ExitCode;
 use verdict::Verdict;
 
-pub fn run() -> ExitCode {
+/// Returns the exit status.
+pub fn run() -> u8 {
     /// What a shell reports for a process that SIGPIPE has ended.
     const BROKEN_PIPE: u8 = 141;
     let cli = Cli::parse();
     let is_json = cli.common.json;
     match dispatch(cli) {
-        Ok(verdict) => (verdict as u8).into(),
-        Err(error) if failure::is_broken_pipe(&error) => BROKEN_PIPE.into(),
+        Ok(verdict) => verdict as u8,
+        Err(error) if failure::is_broken_pipe(&error) => BROKEN_PIPE,
         Err(error) => {
             // If even this cannot be written, the status is all that is left to say it with.
             let _ = if is_json { json::print(&json::error(&error)) } else { findings::print_error(&error) };
-            (Verdict::Unanswered as u8).into()
+            Verdict::Unanswered as u8
         }
     }
 }
@@ -73,7 +73,6 @@ fn dispatch(Cli { command, common }: Cli) -> Result<Verdict> {
         Command::Status => control::status(&common),
         Command::Stop => control::stop(&common),
         Command::Lsp(args) => {
-            crate::platform::prefer_small_pages();
             let routes = |root: Option<&std::path::Path>| common.routes(root, true);
             crate::lsp::run(routes, |document| args.schemas.apply(document)).map(Verdict::from)
         }

@@ -20,6 +20,14 @@ pub struct FileState {
     pub changed_at: SystemTime,
 }
 
+/// The size of the pages of memory.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pages {
+    Small,
+    /// They spare heavy work its page faults. But each takes long to clear, and they double the size of a daemon.
+    Huge,
+}
+
 pub fn system_catalogs() -> Vec<PathBuf> {
     if let Some(named) = std::env::var_os("LACUNA_SYSTEM_CATALOG") {
         return std::path::absolute(named).into_iter().collect();

@@ -1,6 +1,6 @@
 //! Linux and macOS.
 
-use super::{FileState, Identity};
+use super::{FileState, Identity, Pages};
 use interprocess::local_socket::tokio::{Listener, Stream};
 use interprocess::local_socket::traits::StreamCommon;
 use interprocess::local_socket::{GenericFilePath, ListenerOptions, ToFsName};
@@ -193,12 +193,21 @@ pub fn termination() -> io::Result<impl Future<Output = ()>> {
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-/// For a process that lasts, whose size matters more than its first milliseconds: huge pages would double it.
-#[cfg_attr(target_os = "linux", allow(unsafe_code))]
-pub fn prefer_small_pages() {
-    // SAFETY: this request takes only numbers. If it is refused, the process is merely larger.
-    #[cfg(target_os = "linux")]
-    unsafe {
-        libc::prctl(libc::PR_SET_THP_DISABLE, 1_usize, 0_usize, 0_usize, 0_usize);
-    }
+/// For the memory that this process touches from now on.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+pub fn use_pages(pages: Pages) {
+    let is_disabled = usize::from(pages == Pages::Small);
+    // SAFETY: this request takes only numbers. If it is refused, the process is merely larger or slower.
+    unsafe { libc::prctl(libc::PR_SET_THP_DISABLE, is_disabled, 0_usize, 0_usize, 0_usize) };
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn use_pages(_: Pages) {}
+
+/// Ends the process at once. The allocator would first give back its pages one by one.
+#[allow(unsafe_code)]
+pub fn exit(status: u8) -> ! {
+    // SAFETY: it takes only a number, and does not return.
+    unsafe { libc::_exit(status.into()) }
 }

@@ -1,7 +1,7 @@
 //! Windows. The client's file of this name says how a path stands for a named pipe.
 #![allow(unsafe_code)]
 
-use super::{FileState, Identity};
+use super::{FileState, Identity, Pages};
 use interprocess::local_socket::tokio::{Listener, Stream};
 use interprocess::local_socket::traits::tokio::Listener as _;
 use interprocess::local_socket::{GenericFilePath, ListenerOptions, ToFsName};
@@ -179,5 +179,9 @@ pub fn termination() -> io::Result<impl Future<Output = ()>> {
     })
 }
 
-/// Pages are small unless a process asks otherwise.
-pub fn prefer_small_pages() {}
+/// Large pages take a privilege here.
+pub fn use_pages(_: Pages) {}
+
+pub fn exit(status: u8) -> ! {
+    std::process::exit(status.into())
+}

@@ -8,7 +8,7 @@ mod connection;
 mod frames;
 mod log;
 
-use crate::platform;
+use crate::platform::{self, Pages};
 use crate::service::Service;
 use crate::store::{self, Store, Watching};
 use anyhow::{Context, Result, bail};
@@ -39,21 +39,22 @@ pub struct Options {
     pub watching: Watching,
 }
 
-fn runtime() -> std::io::Result<tokio::runtime::Runtime> {
+/// The pages are for the workers.
+fn runtime(pages: Pages) -> std::io::Result<tokio::runtime::Runtime> {
     tokio::runtime::Builder::new_current_thread()
         .enable_all()
         .max_blocking_threads(WORKERS)
         .thread_stack_size(store::STACK_BYTES)
+        .on_thread_start(move || platform::use_pages(pages))
         .build()
 }
 
 /// Runs the daemon until it is stopped.
 pub fn serve(options: &Options) -> Result<()> {
-    platform::prefer_small_pages();
     if options.is_on_demand {
         platform::close_inherited();
     }
-    let runtime = runtime()?;
+    let runtime = runtime(Pages::Small)?;
     let outcome = runtime.block_on(listen(options));
     // Workers may be in the middle of answers that nobody waits for.
     runtime.shutdown_background();
@@ -136,7 +137,8 @@ fn beside(socket: &Path, extension: &str) -> PathBuf {
 
 /// Runs the service on a thread of this process, and returns settings whose clients reach it.
 pub fn embed(settings: Builder, watching: Option<Watching>) -> Result<Builder> {
-    let runtime = runtime()?;
+    let is_lasting = watching.is_some();
+    let runtime = runtime(if is_lasting { Pages::Small } else { Pages::Huge })?;
     let store = Arc::new(Store::new(settings.rules_directory()));
     if let Some(watching) = watching {
         store::watch(store.clone(), watching)?;

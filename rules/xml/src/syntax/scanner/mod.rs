@@ -179,8 +179,11 @@ impl<'s> Scanner<'s> {
 
     fn expect_bytes(&mut self, bytes: usize) {
         const BYTES_A_NODE: usize = 24;
-        // Only a guess, which a large document of few elements must not fail on.
+        const BYTES_AN_ATTRIBUTE: usize = 64;
+        // Only a guess, which a large document of few elements must not fail on. What stays unused costs no memory,
+        // while a list that grows leaves its old copies behind.
         let _ = self.tree.nodes.try_reserve(bytes / BYTES_A_NODE);
+        let _ = self.tree.attributes.try_reserve(bytes / BYTES_AN_ATTRIBUTE);
     }
 
     fn finish(mut self, length: usize) -> Tree {
