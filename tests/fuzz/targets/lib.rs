@@ -56,12 +56,12 @@ pub fn exercise(schema_path: &str, schema: &[u8], text: &str) {
     analysis.outline(text);
     let layout = analysis.format(text, None).unwrap_or_default();
     assert!(layout.windows(2).all(|pair| pair[0].span.end <= pair[1].span.start));
-    let is_malformed =
-        |problems: &[Problem]| problems.iter().any(|problem| problem.code == lacuna_rules::problem::Code::Syntax);
     for level in [Level::Add, Level::Retag, Level::Delete] {
         let fixed = Fixed::new(&source, &settings, &library, level, &never).unwrap();
         assert_placed(&fixed.remaining, &fixed.source);
-        assert!(fixed.edits.is_empty() || !is_malformed(&fixed.remaining), "{}", fixed.source.text());
+        // Only a well-formed document can be laid out.
+        let is_well_formed = || analyze(&fixed.source).format(fixed.source.text(), None).is_some();
+        assert!(fixed.edits.is_empty() || is_well_formed(), "{}", fixed.source.text());
     }
 
     let cut = text.floor_char_boundary(text.len() / 2)..text.ceil_char_boundary(text.len() / 2 + 1);
