@@ -98,7 +98,10 @@ impl Grammar {
 
     /// The particles of a model that a child of this name fits: an element before a wildcard.
     pub fn particles<'g>(&'g self, model: &'g Model, name: &'g str) -> impl Iterator<Item = usize> + 'g {
-        let is_element = move |&at: &usize| matches!(model.particles[at], Particle::Element(element) if *self.schema.element(element).name == *name);
+        let is_element = move |&at: &usize| match model.particles[at] {
+            Particle::Element(element) => *self.schema.element(element).name == *name,
+            Particle::Wildcard(_) => false,
+        };
         let is_wildcard =
             move |&at: &usize| matches!(&model.particles[at], Particle::Wildcard(wildcard) if wildcard.admits(name));
         let elements =

@@ -58,7 +58,8 @@ pub struct Value {
 pub struct Node {
     pub kind: Kind,
     pub closing: Closing,
-    /// It comes from an entity or another file, so each of its extents is that of the reference, and it cannot be edited.
+    /// It comes from an entity or another file, so each of its extents is that of the reference, and it cannot be
+    /// edited.
     pub is_from_entity: bool,
     /// There is white space directly inside it.
     pub has_space: bool,
