@@ -20,6 +20,7 @@ use tempfile::NamedTempFile;
 use tokio::signal::windows::{ctrl_break, ctrl_c, ctrl_close};
 use windows_sys::Win32::Foundation::{ERROR_SHARING_VIOLATION, ERROR_UNABLE_TO_REMOVE_REPLACED};
 use windows_sys::Win32::Storage::FileSystem as fs;
+use windows_sys::Win32::System::Threading::{GetCurrentProcess, TerminateProcess};
 
 pub const CATALOGS: &[&str] = &[];
 pub const SHELL_EXPANDS_WILDCARDS: bool = false;
@@ -182,6 +183,10 @@ pub fn termination() -> io::Result<impl Future<Output = ()>> {
 /// Large pages take a privilege here.
 pub fn use_pages(_: Pages) {}
 
+/// Ends the process at once. An orderly exit first kills the other threads, and can then wait for ever on a lock that
+/// one of them held.
 pub fn exit(status: u8) -> ! {
+    // SAFETY: the handle of the current process is always valid.
+    unsafe { TerminateProcess(GetCurrentProcess(), status.into()) };
     std::process::exit(status.into())
 }
