@@ -33,7 +33,8 @@ pub struct Frame {
 /// The search does little but compare frames, and these fields tell nearly all of them apart.
 impl Hash for Frame {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        hasher.write_u64(u64::from(self.below) << 32 | u64::from(self.model));
+        // The node nearly settles the model, except for a wrapper.
+        hasher.write_u64(u64::from(self.below) << 32 | u64::from(self.node ^ self.model.rotate_right(12)));
         hasher.write_u64(u64::from(self.previous) << 32 | u64::from(self.state));
     }
 }
