@@ -5,6 +5,7 @@ use super::diff::print_diff;
 use super::original::{Edited, Original, ensure_writable};
 use super::terminal::{GOOD, inert, paint, print_document, remark, short_path};
 use super::{Verdict, failure, findings, inputs, json};
+use crate::missing_schema;
 use crate::routes::Routes;
 use anyhow::{Result, ensure};
 use lacuna_client::{self as client, Client, Document, Finding, FixMode};
@@ -107,7 +108,7 @@ fn mend(common: &Common, args: &Fix, routes: &Routes, file: &Path) -> Result<Out
     let mode = mode_of(args);
     let mut fix = client.fix(document.clone(), mode)?;
     if args.project {
-        fix.remaining.retain(|finding| finding.code != Code::NoSchema.as_str());
+        fix.remaining.retain(|finding| !missing_schema::is_unnamed(finding));
     }
     let mended = original.edit(&fix.edits)?;
     if args.write && mended.bytes != original.bytes {

@@ -2,9 +2,9 @@
 
 use crate::lsp::positions::Positions;
 use crate::lsp::session::Buffer;
+use crate::missing_schema;
 use gen_lsp_types::{self as lsp, DiagnosticSeverity};
 use lacuna_client::{Finding, RefusalKind};
-use lacuna_rules::problem::Code;
 
 /// `None` if the work was cancelled, and is still to be done.
 pub fn of(buffer: &mut Buffer) -> Option<Vec<lsp::Diagnostic>> {
@@ -23,7 +23,7 @@ pub fn of(buffer: &mut Buffer) -> Option<Vec<lsp::Diagnostic>> {
 
 fn severity(finding: &Finding) -> DiagnosticSeverity {
     // Plenty of XML has no schema and needs none.
-    if finding.code == Code::NoSchema.as_str() {
+    if missing_schema::is_unnamed(finding) {
         DiagnosticSeverity::Hint
     } else if finding.is_error() {
         DiagnosticSeverity::Error
