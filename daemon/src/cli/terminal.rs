@@ -62,5 +62,5 @@ pub fn print_document(text: &str, bytes: &[u8]) -> io::Result<()> {
 pub fn short_path(path: &Path) -> Cow<'_, str> {
     let relative = std::env::current_dir().ok().and_then(|here| path.strip_prefix(here).ok());
     let path = relative.filter(|relative| *relative != Path::new("")).unwrap_or(path);
-    if path.is_absolute() { path.to_string_lossy() } else { crate::store::wording::slashed(path).into() }
+    if path.is_absolute() { path.to_string_lossy() } else { lacuna_xml::resolve::address::slashed(path).into() }
 }

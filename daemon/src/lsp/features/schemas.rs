@@ -7,7 +7,7 @@ use crate::lsp::inbox::Incoming;
 use crate::lsp::messages::show_message;
 use crate::lsp::session::{Buffer, Session};
 use crate::missing_schema;
-use crate::store::{self, wording};
+use crate::store;
 use anyhow::{Context, Result, anyhow, bail};
 use gen_lsp_types::{self as lsp, MessageType, Uri};
 use lacuna_client::Document;
@@ -70,7 +70,7 @@ pub fn actions(buffer: &mut Buffer, range: lsp::Range) -> lacuna_client::Result<
     let namespace = choices.namespace.filter(|_| missing_schema::is_unnamed(finding));
     let folder = buffer.open.path.parent().unwrap_or(&buffer.open.path);
     for schema in &choices.schemas {
-        let name = quote(&wording::slashed(&address::relative(folder, schema)));
+        let name = quote(&address::slashed(&address::relative(folder, schema)));
         let title = format!("Use {name} for this file");
         actions.push(action(title, ASSOCIATE_COMMAND, json!({"uri": uri, "schema": schema})));
         if let Some(namespace) = &namespace {

@@ -90,7 +90,7 @@ impl Loader {
                 continue;
             }
             let prefix = path.strip_prefix(directory).unwrap_or(path).with_extension("");
-            snapshot.add(wording::slashed(&prefix), path, loaded.file.clone());
+            snapshot.add(lacuna_xml::resolve::address::slashed(&prefix), path, loaded.file.clone());
         }
         snapshot
     }

@@ -10,11 +10,6 @@ use lacuna_rules::text::source::{Source, Span};
 use lacuna_rules::{Error, Interrupt, Rule};
 use std::path::Path;
 
-/// A path with `/` between its parts on every system.
-pub fn slashed(path: &Path) -> String {
-    path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
-}
-
 pub fn location(source: &Source, span: Span) -> Location {
     let start = source.locate(span.start);
     let (excerpt, highlight) = source.excerpt(&span);

@@ -93,9 +93,9 @@ pub fn shared_components(first: &Path, second: &Path) -> usize {
     first.components().zip(second.components()).take_while(|(a, b)| a == b).count()
 }
 
-/// A relative path with forward slashes on every system.
+/// A path with `/` between its parts on every system.
 pub fn slashed(path: &Path) -> String {
-    path.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/")
+    path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
 }
 
 /// Without `.` and `..`, which in an address are resolved by their text, so that one file has one path.

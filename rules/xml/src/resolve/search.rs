@@ -156,10 +156,7 @@ impl Resolver<'_> {
 
     fn too_many(&self, candidates: &[PathBuf]) -> Missing {
         const SHOWN: usize = 6;
-        let name = |path: &PathBuf| {
-            let relative = path.strip_prefix(self.project()).unwrap_or(path);
-            quote(&relative.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"))
-        };
+        let name = |path: &PathBuf| quote(&address::slashed(path.strip_prefix(self.project()).unwrap_or(path)));
         let mut names: Vec<_> = candidates.iter().take(SHOWN).map(name).collect();
         if candidates.len() > SHOWN {
             names.push(format!("and {} more", candidates.len() - SHOWN));
