@@ -89,6 +89,18 @@ test("each end tag is written once, however fast and whole the writer types it",
   await editor.shows("<p>Quick <b>one</b>.</p>");
 });
 
+test("an end tag that is typed out of habit stands once, also if the writer goes straight on", async () => {
+  // Which of the keys and the server's answers come first depends on the pace.
+  for (const delay of [0, 5, 15, 40]) {
+    await openChecked(`habit-${delay}.dita`, topic("$0"));
+    await editor.type("<p>");
+    await editor.shows("<p></p>");
+    await editor.type("One <b>two</b> three</p>\n<p>Four</", delay);
+    await editor.type("p>\nEnd", delay);
+    await editor.shows("<p>One <b>two</b> three</p>\n<p>Four</p>\nEnd\n</conbody>");
+  }
+});
+
 test("a change on disk brings no edit with it", async () => {
   await openChecked("disk.dita", topic("<p><b$0>x</b></p>"));
   editor.write("disk.dita", topic("<p><>x</b></p>"));

@@ -1,5 +1,6 @@
 // What happens as a tag is typed: its end tag is written, and Enter between the two opens a line.
 const vscode = require("vscode");
+const { Surplus } = require("./surplus.js");
 
 /** @typedef {import("vscode-languageclient/node").LanguageClient} LanguageClient */
 /** @typedef {import("vscode-languageclient/node").TextEdit} TextEdit */
@@ -30,6 +31,7 @@ function insertion({ contentChanges: [change, ...others], reason }) {
 class TagCloser {
   /** @type {Keystroke | undefined} */
   #waiting;
+  #surplus = new Surplus();
 
   /**
    * Takes note of a change at once, and acts on it when the server has been told.
@@ -39,7 +41,7 @@ class TagCloser {
    */
   async afterSending(client, event, sent) {
     const keystroke = this.#note(event);
-    await sent;
+    await Promise.all([sent, this.#surplus.removed]);
     if (keystroke) {
       this.#close(client, keystroke);
     }
@@ -53,6 +55,14 @@ class TagCloser {
     const { document } = event;
     const typed = insertion(event);
     const waiting = this.#waiting;
+    const surplus = this.#surplus.note(event);
+    if (surplus === "removal") {
+      const [{ rangeOffset, rangeLength }] = event.contentChanges;
+      if (waiting && rangeOffset < waiting.offset) {
+        waiting.offset -= rangeLength;
+      }
+      return undefined;
+    }
     const goesOn = waiting?.document === document && typed?.rangeOffset === waiting.offset + waiting.typedSince;
     if (goesOn && typed.rangeLength === 0 && waiting.key === ">" && !/[<>\r\n]/.test(typed.text)) {
       waiting.typedSince += typed.text.length;
@@ -62,8 +72,8 @@ class TagCloser {
       XML_LANGUAGES.includes(document.languageId) && vscode.workspace.getConfiguration("lacuna").get("closeTags");
     // A file that is read from the disk again can differ by just one such character.
     const isKey = typed && [">", "/"].includes(typed.text) && vscode.window.activeTextEditor?.document === document;
-    this.#waiting =
-      isWanted && isKey ? { document, key: typed.text, offset: typed.rangeOffset + 1, typedSince: 0 } : undefined;
+    const isNew = isWanted && isKey && surplus !== "repetition";
+    this.#waiting = isNew ? { document, key: typed.text, offset: typed.rangeOffset + 1, typedSince: 0 } : undefined;
     return this.#waiting;
   }
 
@@ -109,12 +119,10 @@ class TagCloser {
       return false;
     }
     const snippet = new vscode.SnippetString();
-    if (isWholeEndTag) {
-      return editor.insertSnippet(snippet.appendTabstop(0).appendText(newText), cursor);
-    }
-    return editor.insertSnippet(
-      snippet.appendText(newText).appendTabstop(0),
-      client.protocol2CodeConverter.asRange(range),
+    return this.#surplus.remember(newText, () =>
+      isWholeEndTag
+        ? editor.insertSnippet(snippet.appendTabstop(0).appendText(newText), cursor)
+        : editor.insertSnippet(snippet.appendText(newText).appendTabstop(0), client.protocol2CodeConverter.asRange(range)),
     );
   }
 }
