@@ -1,7 +1,7 @@
 //! An editor's everyday features over LSP, and `fmt` and `infer`.
 
-use crate::support::Project;
 use crate::support::editor::{Editor, range};
+use crate::support::{Project, finish};
 use serde_json::{Value, json};
 
 const DTD: &str = "<!ELEMENT s (title, (p | s)*)><!ATTLIST s id ID #IMPLIED><!ELEMENT title (#PCDATA)>
@@ -167,6 +167,25 @@ fn fmt_says_why_it_leaves_a_file_and_still_succeeds() {
     assert!(checked.status == 0 && checked.stderr.contains("`--expand`"), "{checked:?}");
     assert!(checked.stderr.contains("doc.xml:1:1: warning: left as it is"), "{checked:?}");
     assert_eq!(project.run(&["fmt", "--expand", "data.xml"]).stdout, "<r>\n  <a/>\n</r>");
+}
+
+#[test]
+fn a_long_file_is_laid_out_as_a_short_one_is() {
+    let kept = "<!-- @formatter:off -->\n<a/>  <a/>\n<!-- @formatter:on -->";
+    let filler = format!("  <b>{}</b>\n", "word ".repeat(200)).repeat(2_100);
+    let document =
+        |indent: &str| format!("<!DOCTYPE r SYSTEM 'r.dtd'>\n<r>\n{indent}<a/>\n  {kept}\n{filler}{indent}<a/>\n</r>");
+    let dtd = "<!ELEMENT r (a | b)*><!ELEMENT a EMPTY><!ELEMENT b (#PCDATA)>";
+    let project = Project::new(&[("d/long.xml", &document("")), ("d/r.dtd", dtd)]);
+    let fmt = |flags: &[&str]| finish(project.bare_command().args(["fmt", "d/long.xml"]).args(flags), "");
+    assert!(fmt(&[]).stdout == document("  "));
+    assert_eq!((fmt(&["--check"]).status, &*fmt(&["--check"]).stdout), (1, "d/long.xml\n"));
+    let diff = fmt(&["--diff", "--write"]).stdout;
+    let changes: Vec<_> = diff.lines().filter(|line| !line.starts_with(' ')).collect();
+    let hunks = ["@@ -1,6 +1,6 @@", "-<a/>", "+  <a/>", "@@ -2104,5 +2104,5 @@", "-<a/>", "+  <a/>"];
+    assert_eq!((changes[0], &changes[2..8]), ("--- d/long.xml", &hunks[..]));
+    assert!(project.read("d/long.xml") == document("  "));
+    assert_eq!(fmt(&["--check"]).status, 0);
 }
 
 #[test]

@@ -10,7 +10,7 @@ const PATIENCE: Duration = Duration::from_secs(2);
 
 /// Into a file or a pipe the diff is in the document's own bytes, for `patch`, unless those are UTF-16.
 pub fn print_diff(old: &Original, new: &Edited) -> io::Result<()> {
-    let header = format!("--- {0}\n+++ {0}\n", inert(&short_path(old.source.path())));
+    let header = header(old);
     if io::stdout().is_terminal() {
         return (header + &hunks(old.source.text(), &new.text)).lines().map(in_colour).try_for_each(say);
     }
@@ -18,6 +18,10 @@ pub fn print_diff(old: &Original, new: &Edited) -> io::Result<()> {
     let body =
         if is_utf_16 { hunks(old.source.text(), &new.text).into_bytes() } else { byte_hunks(old.bytes(), new.bytes()) };
     io::stdout().write_all(&[header.into_bytes(), body].concat())
+}
+
+pub fn header(old: &Original) -> String {
+    format!("--- {0}\n+++ {0}\n", inert(&short_path(&old.name)))
 }
 
 fn hunks(old: &str, new: &str) -> String {

@@ -1,6 +1,7 @@
 //! A document that a command is about to change, as it was saved.
 
-use super::{connect, rewrite};
+use super::connect;
+use super::rewrite::{self, Replacement};
 use crate::store::wording;
 use anyhow::{Context, Result, bail, ensure};
 use lacuna_client::{Document, Refusal, RefusalKind, TextEdit};
@@ -15,8 +16,11 @@ const LONGEST_SENT: usize = 2 << 20;
 pub struct Original {
     /// As the user has named it.
     file: PathBuf,
+    /// What messages call it.
+    pub name: PathBuf,
     /// The file's bytes, unless they are the text's own.
     encoded: Option<Vec<u8>>,
+    /// Its path is absolute.
     pub source: Source,
     pub encoding: Encoding,
     /// Where the XML declaration names an encoding that the bytes are not in.
@@ -52,16 +56,24 @@ impl Original {
     pub fn read(file: &Path) -> Result<Self> {
         let name = connect::stream_name(file).unwrap_or(file);
         let bytes = connect::read(file)?;
+        let path = &Document::file(name).path;
         let encoded = (!encoding::are_own_text(&bytes)).then(|| bytes.clone());
         if let Some((text, encoding, label)) = encoded.as_deref().and_then(encoding::decode_mislabelled) {
-            let source = Source::new(name, text);
-            return Ok(Self { file: file.into(), encoded, source, encoding, wrong_label: Some(label) });
+            let source = Source::new(path, text);
+            return Ok(Self {
+                file: file.into(),
+                name: name.into(),
+                encoded,
+                source,
+                encoding,
+                wrong_label: Some(label),
+            });
         }
-        let (source, encoding) = resolve::decode(name, bytes, encoding::decode_xml).map_err(|problem| {
+        let (source, encoding) = resolve::decode(path, bytes, encoding::decode_xml).map_err(|problem| {
             let refusal = Refusal::new(RefusalKind::Unreadable, &problem.message);
             lacuna_client::Error::from(refusal.with_findings(vec![wording::finding_in(&problem, name)]))
         })?;
-        Ok(Self { file: file.into(), encoded, source, encoding, wrong_label: None })
+        Ok(Self { file: file.into(), name: name.into(), encoded, source, encoding, wrong_label: None })
     }
 
     pub fn bytes(&self) -> &[u8] {
@@ -87,8 +99,15 @@ impl Original {
     }
 
     pub fn replace_by(&self, edited: &Edited) -> Result<()> {
-        rewrite::replace(&self.file, self.bytes(), edited.bytes())
-            .with_context(|| format!("cannot write {}", self.source.path().display()))
+        rewrite::replace(&self.file, self.bytes(), edited.bytes()).with_context(|| self.cannot_write())
+    }
+
+    pub fn replacement(&self) -> Result<Replacement> {
+        Replacement::of(&self.file).with_context(|| self.cannot_write())
+    }
+
+    pub fn cannot_write(&self) -> String {
+        format!("cannot write {}", self.name.display())
     }
 
     fn encode(&self, text: &str) -> Result<Vec<u8>> {
@@ -98,7 +117,7 @@ impl Original {
         let encoding = self.encoding.name();
         let survives_round_trip = self.encoding.encode(self.source.text()).as_deref() == Some(self.bytes());
         if !survives_round_trip {
-            let path = self.source.path().display();
+            let path = self.name.display();
             bail!("writing {path} back as {encoding} would change other bytes; save it as UTF-8");
         }
         self.encoding

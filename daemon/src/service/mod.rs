@@ -5,7 +5,7 @@ mod habit_collector;
 mod queries;
 mod workbench;
 
-pub use documents::OpenDocuments;
+pub use documents::{LEAST_BYTES_IN_PIECES, OpenDocuments, lay_out_here};
 
 use crate::store::{Snapshot, Store};
 use habit_collector::HabitCollector;

@@ -53,13 +53,15 @@ pub fn exercise(schema_path: &str, schema: &[u8], text: &str) {
     analysis.outline(text);
     let options =
         Options { expand: Expand::Always, width: Some(20), space_before_slash: Some(true), ..Options::default() };
-    let layout = analysis.lay_out(text, &options, &|| None);
-    assert!(layout.iter().flat_map(|layout| layout.edits.windows(2)).all(|pair| pair[0].0.end <= pair[1].0.start));
+    let mut laid_out_to = 0;
+    let layout = analysis.lay_out(text, &options, &|| None, &mut |span, _| {
+        assert!(std::mem::replace(&mut laid_out_to, span.end) <= span.start);
+    });
     for level in [Level::Add, Level::Retag, Level::Delete] {
         let fixed = Fixed::new(&source, &settings, &library, level.into(), &never).unwrap();
         assert_placed(&fixed.remaining, &fixed.source);
         // Only a well-formed document can be laid out.
-        let is_well_formed = || analyze(&fixed.source).lay_out(fixed.source.text(), &options, &|| None).is_some();
+        let is_well_formed = || analyze(&fixed.source).lay_out(fixed.source.text(), &options, &|| None, &mut |_, _| {}).is_some();
         assert!(layout.is_none() || is_well_formed(), "{}", fixed.source.text());
     }
 

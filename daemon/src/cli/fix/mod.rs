@@ -95,7 +95,7 @@ fn mend(common: &Common, args: &Fix, routes: &Routes, file: &Path) -> Result<Out
         ensure_writable(file)?;
     }
     let original = Original::read(file)?;
-    let name = original.source.path();
+    let name = &*original.name;
     let mut client = routes.endpoint(&routes.of(name))?.connect()?;
     let document = |text: &str| args.schemas.apply(Document::with_text(name, text));
     let unasked = |client: &mut Client, mode| {

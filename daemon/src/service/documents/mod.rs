@@ -8,6 +8,8 @@ mod requests;
 mod rule_file;
 mod xml;
 
+pub use layout::{LEAST_BYTES_IN_PIECES, lay_out_here};
+
 use super::Outcome;
 use super::habit_collector::HabitCollector;
 use foldhash::HashMap;

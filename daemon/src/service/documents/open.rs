@@ -65,9 +65,24 @@ fn check_path(path: &Path, is_read: bool) -> Outcome<()> {
     Ok(())
 }
 
+pub fn settings_of(document: &Document, SchematronChoice { files: schematron, phase }: SchematronChoice) -> Settings {
+    let tidy = |paths: &[PathBuf]| paths.iter().map(|path| real_folder(path)).collect();
+    let (schemas, catalogs) = (tidy(&document.schemas), tidy(&document.catalogs));
+    Settings { schemas, catalogs, schematron, phase, ..Settings::default() }
+}
+
+pub fn is_document(path: &Path) -> bool {
+    !FORMATS.claims(path) && !FORMATS.is_module(path)
+}
+
+pub fn is_schema_written_in_xml(path: &Path) -> bool {
+    ["xsd", "rng", "sch"].iter().any(|extension| has_extension(path, extension))
+}
+
 impl OpenDocument {
     /// The inner error is a file that cannot be read, which for `check` is a finding like any other.
     pub fn new(document: Document, schematron: SchematronChoice, library: &Library) -> Outcome<Result<Self, Finding>> {
+        let settings = settings_of(&document, schematron);
         let Document { path, text, schemas, catalogs, .. } = document;
         schemas.iter().chain(&catalogs).try_for_each(|named| check_path(named, true))?;
         check_path(&path, text.is_none())?;
@@ -79,19 +94,15 @@ impl OpenDocument {
                 Err(problem) => return Ok(Err(wording::finding_in(&problem, &path))),
             },
         };
-        let tidy = |paths: Vec<PathBuf>| paths.iter().map(|path| real_folder(path)).collect();
-        let SchematronChoice { files: schematron, phase } = schematron;
-        let settings =
-            Settings { schemas: tidy(schemas), catalogs: tidy(catalogs), schematron, phase, ..Settings::default() };
         Ok(Ok(Self { source, settings, xml: Xml::default(), rule_file: RuleFile::default() }))
     }
 
     pub fn is_xml(&self) -> bool {
-        !FORMATS.claims(self.source.path()) && !FORMATS.is_module(self.source.path())
+        is_document(self.source.path())
     }
 
     pub fn is_schema_written_in_xml(&self) -> bool {
-        ["xsd", "rng", "sch"].iter().any(|extension| has_extension(self.source.path(), extension))
+        is_schema_written_in_xml(self.source.path())
     }
 
     pub fn analysis(&mut self, library: &Library, interrupt: &Interrupt) -> Outcome<(&Analysis, &Source)> {

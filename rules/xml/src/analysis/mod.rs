@@ -267,6 +267,7 @@ impl Analysis {
         Part {
             view: self.view(text),
             grammars,
+            prolog: &self.inputs.scanning.prolog,
             preserving_elements: &self.inputs.preserving_elements,
             start: 0,
             open: &[],

@@ -2,6 +2,7 @@
 
 use crate::document::grammar::{Grammar, Record};
 use crate::document::view::View;
+use crate::syntax::prolog::Prolog;
 use crate::syntax::tree::NodeId;
 use lacuna_rules::expr::Name;
 
@@ -10,6 +11,8 @@ pub struct Part<'p> {
     pub view: View<'p>,
     /// Each of the document's schemas with its records, the first schema first.
     pub grammars: Vec<(&'p Grammar, &'p [Record])>,
+    /// It is empty in all pieces but the first.
+    pub prolog: &'p Prolog,
     /// The elements that the DOCTYPE gives `xml:space="preserve"`.
     pub preserving_elements: &'p [Name],
     /// Its first offset. An element that starts before this was open at the end of the piece before.

@@ -131,6 +131,7 @@ impl InOrder<'_> {
                     .zip(&records)
                     .map(|((inputs, _), records)| (&inputs.grammar, &**records))
                     .collect(),
+                prolog,
                 preserving_elements: &first.preserving_elements,
                 start,
                 open: &open,

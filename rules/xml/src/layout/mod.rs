@@ -7,12 +7,17 @@
 
 mod arrangement;
 mod edits;
+mod joined;
 mod line;
 mod lines;
 mod style;
 mod survey;
+mod switches;
 mod tags;
 mod walk;
+
+pub use edits::Sink;
+pub use joined::JoinedEdits;
 
 use crate::analysis::quick::InOrder;
 use crate::analysis::{Analysis, Part};
@@ -47,38 +52,38 @@ pub struct Options {
     pub range: Option<Span>,
 }
 
-#[derive(Default)]
-pub struct Layout {
-    /// In order.
-    pub edits: Vec<(Span, String)>,
+/// A layout whose edits have all gone to the sink.
+pub struct Finished {
     /// Why the document was left as it is.
     pub note: Option<Problem>,
 }
 
-/// What [`Analysis::lay_out`] would give, without the memory for a tree of the whole. `None` if the document has a fault
-/// or is otherwise in doubt.
-pub fn in_pieces(document: InOrder, options: &Options, usual_indent: &dyn Fn() -> Option<String>) -> Option<Layout> {
-    let text = document.source.text();
-    let edits = Edits::new(text, std::iter::empty(), options.range.clone());
+/// Gives the indent for a document that shows none of its own.
+pub type UsualIndent<'u> = &'u dyn Fn() -> Option<String>;
+
+/// What [`Analysis::lay_out`] would do, without the memory for a tree of the whole. `None` if the document has a fault
+/// or is otherwise in doubt. That shows before the first edit, unless the work is interrupted or a schema changes.
+pub fn in_pieces(document: InOrder, options: &Options, usual_indent: UsualIndent, sink: Sink) -> Option<Finished> {
     let parts = |visit: &mut dyn FnMut(&Part) -> bool| matches!(document.for_each(visit), Ok(Some(_)));
-    if text.contains("@formatter:") { None } else { lay_out_parts(text, &parts, edits, options, usual_indent) }
+    lay_out_parts(document.source.text(), &parts, options, usual_indent, sink)
 }
 
 fn lay_out_parts(
     text: &str,
     parts: Parts,
-    mut edits: Edits,
     options: &Options,
-    usual_indent: &dyn Fn() -> Option<String>,
-) -> Option<Layout> {
-    let careful = Survey::new(text, parts, &edits, None)?;
+    usual_indent: UsualIndent,
+    sink: Sink,
+) -> Option<Finished> {
+    let careful = Survey::new(text, parts, None)?;
     let is_on_one_line = careful.root_on_one_line.is_some();
     let expands = options.expand == Expand::Always || options.expand == Expand::IfOnOneLine && is_on_one_line;
     let prose = expands.then_some(&careful.prose);
-    let expanded = if expands { Some(Survey::new(text, parts, &edits, prose)?) } else { None };
+    let expanded = if expands { Some(Survey::new(text, parts, prose)?) } else { None };
     let survey = expanded.as_ref().unwrap_or(&careful);
     let style = Style::new(text, &survey.indents, options.indent.as_deref(), usual_indent);
 
+    let mut edits = Edits { text, range: options.range.clone(), switches: &survey.switches, sink };
     let mut line = Line::default();
     let is_complete = parts(&mut |part| {
         if spacing::may_add_space(part.view) {
@@ -93,21 +98,19 @@ fn lay_out_parts(
         let message = "left on one line, since no schema says where white space is content; `--expand` breaks it up";
         Problem { severity: Severity::Info, ..Problem::error(Code::NoSchema, name, message) }
     });
-    is_complete.then(|| Layout { edits: edits.into_vec(), note })
+    is_complete.then_some(Finished { note })
 }
 
 impl Analysis {
-    /// `None` if the text is not well-formed. `usual_indent` is asked if the document shows no indent of its own.
-    pub fn lay_out(&self, text: &str, options: &Options, usual_indent: &dyn Fn() -> Option<String>) -> Option<Layout> {
+    /// `None` if the text is not well-formed.
+    pub fn lay_out(&self, text: &str, options: &Options, usual_indent: UsualIndent, sink: Sink) -> Option<Finished> {
         let is_cut_short = self.tree.problems().iter().any(|problem| problem.code == Code::Limit);
         if !self.is_well_formed || is_cut_short {
             return None;
         } else if let Some(note) = self.missing_schema(text) {
-            return Some(Layout { edits: Vec::new(), note: Some(note) });
+            return Some(Finished { note: Some(note) });
         }
-        let remarks = self.inputs.scanning.prolog.comments_and_instructions.iter().chain(self.tree.opaque());
-        let edits = Edits::new(text, remarks, options.range.clone());
-        lay_out_parts(text, &|visit| visit(&self.as_one_part(text)), edits, options, usual_indent)
+        lay_out_parts(text, &|visit| visit(&self.as_one_part(text)), options, usual_indent, sink)
     }
 
     /// A schema that cannot be read may be just the one that says which white space is content.

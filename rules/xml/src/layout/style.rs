@@ -1,6 +1,6 @@
 //! How the author indents.
 
-use super::edits::Edits;
+use super::switches::Switches;
 use super::walk::{Level, Place, Walk};
 use crate::habits::Votes;
 use crate::mend::spacing::{self, indentation};
@@ -28,7 +28,7 @@ pub struct Indents<'t> {
 }
 
 impl<'t> Indents<'t> {
-    pub fn add(&mut self, text: &'t str, tree: &Tree, walk: Walk, edits: &Edits) {
+    pub fn add(&mut self, text: &'t str, tree: &Tree, walk: Walk, switches: &Switches) {
         let indent_of = |node: NodeId| spacing::line_before(text, tree.node(node).start()).map(indentation);
         for place in walk {
             let Place::Element { node, level: Level { margin, depth: depth @ 1.. }, is_resumed: false, .. } = place
@@ -37,7 +37,7 @@ impl<'t> Indents<'t> {
             };
             let outer = if depth == 1 { Some(margin) } else { indent_of(tree.parent(node)) };
             let step = outer.and_then(|outer| indent_of(node)?.strip_prefix(outer));
-            match step.filter(|_| !edits.is_switched_off(tree.node(node).start())) {
+            match step.filter(|_| !switches.is_off(tree.node(node).start())) {
                 None => {}
                 Some("") if depth == 1 => self.flush_below_root += 1,
                 Some("") => self.flush_further_down += 1,

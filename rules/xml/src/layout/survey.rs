@@ -1,8 +1,8 @@
 //! What must be known of all of a document before any of it is laid out.
 
 use super::arrangement::{Arrangement, Arranger};
-use super::edits::Edits;
 use super::style::Indents;
+use super::switches::Switches;
 use super::walk::Walk;
 use crate::analysis::Part;
 use crate::syntax::tree::NodeId;
@@ -19,6 +19,7 @@ pub struct Survey<'t> {
     /// The names of the elements that have text beside elements somewhere.
     pub prose: HashSet<String>,
     pub indents: Indents<'t>,
+    pub switches: Switches,
     /// The root's name, if the root holds only elements and yet is kept, for want of a schema and a line break.
     pub root_on_one_line: Option<Span>,
 }
@@ -26,13 +27,14 @@ pub struct Survey<'t> {
 impl<'t> Survey<'t> {
     /// `prose` is that of an earlier survey, if the document is to be expanded. `None` if the parts do not come to an
     /// end, or the pieces of one element call for different arrangements.
-    pub fn new(text: &'t str, parts: Parts, edits: &Edits, prose: Option<&HashSet<String>>) -> Option<Self> {
+    pub fn new(text: &'t str, parts: Parts, prose: Option<&HashSet<String>>) -> Option<Self> {
         let mut survey = Self::default();
-        parts(&mut |part| survey.add(text, part, edits, prose)).then_some(survey)
+        parts(&mut |part| survey.add(text, part, prose)).then_some(survey)
     }
 
-    fn add(&mut self, text: &'t str, part: &Part, edits: &Edits, prose: Option<&HashSet<String>>) -> bool {
+    fn add(&mut self, text: &'t str, part: &Part, prose: Option<&HashSet<String>>) -> bool {
         let tree = part.view.tree;
+        self.switches.add(text, part.prolog.comments_and_instructions.iter().chain(tree.opaque()));
         let nothing_known = HashMap::default();
         let by_this_piece = Arranger::new(part, prose, &nothing_known);
         let resumed = tree.ids().take_while(|&node| part.is_resumed(node));
@@ -58,7 +60,7 @@ impl<'t> Survey<'t> {
         let arranger = Arranger::new(part, prose, &self.spanning);
         let root = arranger.root_on_one_line().filter(|_| part.start == 0 || self.root_on_one_line.is_some());
         self.root_on_one_line = root.map(|root| tree.name_span(root));
-        self.indents.add(text, tree, Walk::new(&arranger), edits);
+        self.indents.add(text, tree, Walk::new(&arranger), &self.switches);
         true
     }
 }

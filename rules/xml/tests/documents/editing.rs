@@ -1,7 +1,7 @@
 //! Refactoring, renaming, the outline, formatting, and inferring rules.
 
 use crate::seed::seeded;
-use crate::support::{Project, cursor, project, under};
+use crate::support::{Layout, Project, cursor, project, under};
 use lacuna_rules::Interrupt;
 use lacuna_xml::infer::Inference;
 use lacuna_xml::mend::Splice;
@@ -30,7 +30,8 @@ fn refactorings(marked: &str) -> Vec<String> {
 }
 
 fn formatted(project: &Project, text: &str) -> String {
-    lacuna_xml::mend::apply(text, &project.analyze(text).lay_out(text, &Default::default(), &|| None).unwrap().edits)
+    let layout = Layout::of(text, |sink| project.analyze(text).lay_out(text, &Default::default(), &|| None, sink));
+    lacuna_xml::mend::apply(text, &layout.unwrap().edits)
 }
 
 #[test]

@@ -1,11 +1,11 @@
 //! Formatting: the author's style stays, and the meaning never changes.
 
 use crate::seed::seeded;
-use crate::support::{Project, XSI, path_of, project, under, xsd, xsd_text};
+use crate::support::{Layout, Project, XSI, path_of, project, under, xsd, xsd_text};
 use lacuna_rules::Interrupt;
 use lacuna_rules::text::source::Source;
 use lacuna_xml::analysis::quick::InOrder;
-use lacuna_xml::layout::{self, Expand, Layout, Options};
+use lacuna_xml::layout::{self, Expand, Options};
 use lacuna_xml::mend::apply;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -21,7 +21,7 @@ fn book() -> Project {
 fn layout(project: &Project, text: &str, options: &Options) -> Option<Layout> {
     let document = path_of("doc.xml");
     let usual_indent = || project.library.site(&document, &[]).usual_indent(&document);
-    let whole = project.analyze(text).lay_out(text, options, &usual_indent);
+    let whole = Layout::of(text, |sink| project.analyze(text).lay_out(text, options, &usual_indent, sink));
     // So every test here is also one of the layout in pieces.
     for piece_bytes in [1, 40] {
         if let Some(pieced) = in_pieces(project, text, options, piece_bytes) {
@@ -37,7 +37,8 @@ fn in_pieces(project: &Project, text: &str, options: &Options, piece_bytes: usiz
     let Project { library, settings } = project;
     let (source, interrupt) = (&Source::new("/doc.xml", text), &Interrupt::default());
     let document = InOrder { source, settings, library, piece_bytes, needs_schema: false, interrupt };
-    layout::in_pieces(document, options, &|| library.site(source.path(), &[]).usual_indent(&path_of("doc.xml")))
+    let usual_indent = || library.site(source.path(), &[]).usual_indent(&path_of("doc.xml"));
+    Layout::of(text, |sink| layout::in_pieces(document, options, &usual_indent, sink))
 }
 
 /// Formatting the result changes nothing more.

@@ -3,6 +3,7 @@ use lacuna_rules::problem::Problem;
 use lacuna_rules::text::source::Source;
 use lacuna_xml::analysis::{Analysis, quick};
 use lacuna_xml::formats::FORMATS;
+use lacuna_xml::layout::{Finished, JoinedEdits, Sink};
 use lacuna_xml::library::{Library, Settings};
 use lacuna_xml::memory::Memory;
 use lacuna_xml::mend::{Fixed, Level, Permission};
@@ -125,5 +126,18 @@ impl Project {
 
     pub fn fix_at(&self, text: &str, level: Level) -> String {
         self.fixed(text, level).source.text().into()
+    }
+}
+
+pub struct Layout {
+    pub edits: Vec<(std::ops::Range<usize>, String)>,
+    pub note: Option<lacuna_rules::problem::Problem>,
+}
+
+impl Layout {
+    pub fn of(text: &str, lay_out: impl FnOnce(Sink) -> Option<Finished>) -> Option<Self> {
+        let mut edits = JoinedEdits::default();
+        let Finished { note } = lay_out(&mut |span, new| edits.add(text, span, new))?;
+        Some(Self { edits: edits.all, note })
     }
 }
