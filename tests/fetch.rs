@@ -43,6 +43,23 @@ fn one_fetch_makes_a_project_work_offline_wherever_it_is_moved() {
 }
 
 #[test]
+fn a_proxy_is_asked_in_place_of_the_server_and_is_never_gone_around() {
+    let (mirror, proxy) = (Mirror::start(&[DTD, MODULE]), Mirror::start(&[]));
+    let whole = [DTD, MODULE].map(|(address, text)| (format!("{}/{address}", mirror.url), text));
+    whole.iter().for_each(|(address, text)| proxy.serve(address, text));
+    let fetch = |setting: &str, exceptions: &str| {
+        let project = repository(&[DOCUMENT]);
+        let variables = [("LACUNA_MIRROR", &*mirror.url), ("http_proxy", setting), ("no_proxy", exceptions)];
+        let status = finish(project.bare_command().args(["fetch", "--no-daemon"]).envs(variables), "").status;
+        (status, proxy.asked(), mirror.asked().len())
+    };
+    assert_eq!(fetch(&proxy.url, "<-loopback>"), (0, whole.map(|(address, _)| address).into(), 0));
+    assert_eq!(fetch(&proxy.url, "<-loopback>,127.0.0.0/8"), (0, Vec::new(), 2));
+    assert_eq!(fetch(&proxy.url, "example.org"), (0, Vec::new(), 2));
+    assert_eq!(fetch(&proxy.url.replace("http:", "ftp:"), "<-loopback>"), (1, Vec::new(), 0));
+}
+
+#[test]
 fn a_running_daemon_picks_the_files_up_and_makes_no_rules_of_them() {
     let project = Project::new(&[DOCUMENT]);
     let mirror = Mirror::start(&[DTD, MODULE]);

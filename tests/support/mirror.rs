@@ -60,7 +60,9 @@ impl Mirror {
 fn answer(mut stream: TcpStream, state: &Mutex<State>) {
     let lines: Vec<_> =
         BufReader::new(&stream).lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
-    let Some(address) = lines.first().and_then(|line| line.split(' ').nth(1)?.strip_prefix('/')) else { return };
+    // Asked as a proxy, it is given a whole address.
+    let Some(target) = lines.first().and_then(|line| line.split(' ').nth(1)) else { return };
+    let address = target.strip_prefix('/').unwrap_or(target);
     let mut state = state.lock().unwrap();
     state.asked.push(address.into());
     state.agents.extend(lines.iter().filter_map(|line| line.strip_prefix("user-agent: ")).map(String::from));

@@ -124,10 +124,10 @@ fn header<'r>(response: &'r Response<Body>, name: &str) -> Option<&'r str> {
 impl Network {
     pub fn new(allowed_hosts: &[String]) -> Result<Self> {
         let mirror = mirror_from_environment()?;
-        // A proxy cannot reach a mirror on this machine.
+        let proxies = Proxies::new(|name| std::env::var(name).ok());
+        // Most proxies cannot reach a mirror on this machine.
         let has_private_mirror = mirror.as_ref().is_some_and(guard::names_private_host);
-        let proxies =
-            if has_private_mirror { Proxies::default() } else { Proxies::new(|name| std::env::var(name).ok()) };
+        let proxies = if has_private_mirror && !proxies.reach_this_machine() { Proxies::default() } else { proxies };
         let mut exempt_hosts = allowed_hosts.to_vec();
         exempt_hosts.extend(mirror.as_ref().and_then(Url::host_str).map(String::from));
         let tls = tls();

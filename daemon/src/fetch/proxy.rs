@@ -32,6 +32,11 @@ impl Proxies {
         }
     }
 
+    /// The user says so as in Chromium, by taking loopback out of the exceptions.
+    pub fn reach_this_machine(&self) -> bool {
+        self.exceptions.split([',', ' ']).any(|exception| exception == "<-loopback>")
+    }
+
     pub fn setting_for(&self, url: &Url) -> Option<&str> {
         let host = url.host_str()?.trim_matches(['[', ']']).trim_end_matches('.');
         let is_excepted = self.exceptions.split([',', ' ']).any(|exception| covers(exception, host));
