@@ -45,7 +45,11 @@ impl Corpus {
     }
 
     pub fn path(&self, case: Case) -> PathBuf {
-        self.0.join(case.document)
+        self.file(case.document)
+    }
+
+    pub fn file(&self, name: &str) -> PathBuf {
+        self.0.join(name)
     }
 
     pub fn text(&self, case: Case) -> String {
