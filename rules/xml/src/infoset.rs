@@ -37,13 +37,13 @@ struct Content<'a> {
     declarations: Vec<Declaration<'a>>,
     /// For each element of the scanned tree, its node here. It is the root for any other.
     nodes: Vec<NodeId>,
+    id_attributes: Vec<(NodeId, IdRole)>,
 }
 
 pub struct Infoset<'a> {
     skeleton: Skeleton,
     content: Content<'a>,
     address: String,
-    dtd: Option<&'a Schema>,
 }
 
 fn declared_attributes<'s>(dtd: Option<&'s Schema>, element: &str) -> &'s [Attribute] {
@@ -56,6 +56,14 @@ impl<'a> Infoset<'a> {
         let details = tree.details()?;
         let capacity = tree.node_count() + tree.all_attributes().len() + details.len();
         let has_default = |attribute: &&Attribute| attribute.preset.value().is_some();
+        let with_role = |attribute: &'a Attribute| {
+            let role = match attribute.value.role() {
+                Role::Id => IdRole::Id,
+                Role::IdRefs => IdRole::Reference,
+                _ => return None,
+            };
+            Some((&*attribute.name, role))
+        };
         let mut builder = Builder {
             text,
             tree,
@@ -68,6 +76,10 @@ impl<'a> Infoset<'a> {
             defaults: tree
                 .names()
                 .map(|name| declared_attributes(dtd, name).iter().filter(has_default).collect())
+                .collect(),
+            roles: tree
+                .names()
+                .map(|name| declared_attributes(dtd, name).iter().filter_map(with_role).collect())
                 .collect(),
             scope: vec![(usize::MAX, "xml", XML)],
             expanded: vec![[None; 2]; tree.names().len()],
@@ -89,7 +101,7 @@ impl<'a> Infoset<'a> {
         }
         details.for_each(|detail| builder.push_detail(detail));
         let address = address::of_file(path).map(String::from).unwrap_or_default();
-        Some(Self { skeleton: builder.skeleton.finish(), content: builder.content, address, dtd })
+        Some(Self { skeleton: builder.skeleton.finish(), content: builder.content, address })
     }
 
     pub fn document(&self) -> Node<'_> {
@@ -137,14 +149,12 @@ impl Tree for Infoset<'_> {
         &self.address
     }
 
-    fn id_role(&self, attribute: NodeId) -> IdRole {
-        let name_of = |node: NodeId| self.content.entries[node as usize].name;
-        let declared = declared_attributes(self.dtd, name_of(self.skeleton.parent(attribute).unwrap_or(ROOT)));
-        match declared.iter().find(|own| *own.name == *name_of(attribute)).map(|own| own.value.role()) {
-            Some(Role::Id) => IdRole::Id,
-            Some(Role::IdRefs) => IdRole::Reference,
-            _ => IdRole::None,
-        }
+    fn written_name(&self, node: NodeId) -> Option<&str> {
+        Some(self.content.entries[node as usize].name)
+    }
+
+    fn id_attributes(&self) -> &[(NodeId, IdRole)] {
+        &self.content.id_attributes
     }
 }
 
@@ -155,6 +165,8 @@ struct Builder<'a> {
     content: Content<'a>,
     /// For each written name, the attributes that such an element has by default.
     defaults: Vec<Vec<&'a Attribute>>,
+    /// For each written name, the attributes of such an element that are IDs or refer to some.
+    roles: Vec<Vec<(&'a str, IdRole)>>,
     /// The prefixes in scope, innermost last: the node before which each ends, the prefix, and its namespace.
     scope: Vec<(tree::NodeId, &'a str, &'a str)>,
     /// What each written name stands for in the present scope, on an element and on an attribute.
@@ -176,7 +188,8 @@ impl<'a> Builder<'a> {
         let data = &detail.text[target.len()..];
         let value = if kind == Kind::Instruction { data.trim_start_matches(is_space) } else { data };
         let name = (kind == Kind::Instruction).then(|| self.skeleton.name("", target));
-        let entry = Entry { name: "", value, extent: Extent::new(detail.span.clone()), element: detail.parent as u32 };
+        let entry =
+            Entry { name: target, value, extent: Extent::new(detail.span.clone()), element: detail.parent as u32 };
         self.push(kind, name, detail.parent, entry);
     }
 
@@ -217,7 +230,9 @@ impl<'a> Builder<'a> {
             self.push(Kind::Element, Some(name), node.parent().id(), entry(tree.name(element), "", extent));
         for (id, own) in all.filter(|(_, own)| declared_prefix(own.name).is_none()) {
             let name = self.expand(id, own.name, true);
-            self.push(Kind::Attribute, Some(name), element, own);
+            let role = self.roles[node.name_id() as usize].iter().find(|(name, _)| *name == own.name).map(|own| own.1);
+            let attribute = self.push(Kind::Attribute, Some(name), element, own);
+            self.content.id_attributes.extend(role.map(|role| (attribute, role)));
         }
         self.defaults[node.name_id() as usize] = defaults;
     }

@@ -7,6 +7,7 @@ use crate::tree::{IdRole, Kind, Node, NodeId, OwnedTree, Tree, XML_NAMESPACE};
 use crate::value::{Moment, Sequence, Text, Type};
 use foldhash::HashMap;
 use lacuna_rules::text::names::words;
+use smallvec::SmallVec;
 use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
@@ -38,7 +39,8 @@ impl Host for Isolated {
 pub struct Arena(boxcar::Vec<OwnedTree>);
 
 /// For each value, the attributes that have it.
-type IdIndex<'a> = HashMap<&'a str, Vec<NodeId>>;
+type IdIndex<'a> = HashMap<&'a str, Attributes>;
+type Attributes = SmallVec<[NodeId; 2]>;
 
 pub struct Context<'a> {
     pub meter: Meter,
@@ -87,7 +89,7 @@ impl<'a> Context<'a> {
     }
 
     /// The attributes in the tree of `root` that are this ID, or that refer to it.
-    pub(crate) fn attributes_with_id(&self, root: Node<'a>, role: IdRole, id: &str) -> Vec<NodeId> {
+    pub(crate) fn attributes_with_id(&self, root: Node<'a>, role: IdRole, id: &str) -> Attributes {
         self.meter.note_content_read(root);
         let mut indexes = self.ids.borrow_mut();
         let index = indexes.entry((root.skeleton().serial(), role == IdRole::Reference));
@@ -97,10 +99,15 @@ impl<'a> Context<'a> {
 
 fn index_ids(root: Node<'_>, role: IdRole) -> IdIndex<'_> {
     let skeleton = root.skeleton();
-    let xml_id = skeleton.find_name(XML_NAMESPACE, "id");
-    let role_of = |id| if skeleton.name_id(id) == xml_id { IdRole::Id } else { root.tree().id_role(id) };
-    let mut index = IdIndex::default();
-    for id in (0..skeleton.node_count()).filter(|&id| skeleton.kind(id) == Kind::Attribute && role_of(id) == role) {
+    let xml_id = skeleton.find_name(XML_NAMESPACE, "id").filter(|_| role == IdRole::Id);
+    let xml_ids = xml_id.map(|name| skeleton.named(name, 0..skeleton.node_count())).unwrap_or_default();
+    let declared = root.tree().id_attributes().iter().filter(|&&(_, own)| own == role).map(|(id, _)| id);
+    let mut attributes: Vec<_> =
+        declared.chain(xml_ids).copied().filter(|&id| skeleton.kind(id) == Kind::Attribute).collect();
+    attributes.sort_unstable();
+    attributes.dedup();
+    let mut index = IdIndex::with_capacity_and_hasher(attributes.len(), Default::default());
+    for id in attributes {
         for word in words(root.at(id).value()) {
             index.entry(word).or_default().push(id);
         }

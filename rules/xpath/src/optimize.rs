@@ -84,7 +84,7 @@ impl Sites {
 
     /// `is_kept` says that what lies around it is kept already, and evaluates it only once.
     fn keep_invariants(&mut self, expr: &mut Expr, is_kept: bool) {
-        let dependence = invariance(expr).filter(|_| !is_kept && is_worth_keeping(expr));
+        let dependence = (!is_kept && is_worth_keeping(expr)).then(|| invariance(expr)).flatten();
         let is_kept = is_kept || dependence.is_some();
         if !is_kept && matches!(expr.op, Op::Path) {
             group_invariant_start(&mut expr.operands);
@@ -127,7 +127,8 @@ fn is_worth_keeping(expr: &Expr) -> bool {
 
 /// Turns `//a/b[$x]` into `(//a)/b[$x]`.
 fn group_invariant_start(steps: &mut Vec<Expr>) {
-    let variable_step = steps.iter().position(|step| !step.needs().variables.is_empty());
+    let is_plain = |step: &Expr| step.axis().is_some() && step.operands.is_empty();
+    let variable_step = steps.iter().position(|step| !is_plain(step) && !step.needs().variables.is_empty());
     if let Some(length) = variable_step.filter(|&length| length > 1 && invariance(&steps[0]).is_some()) {
         let start = Expr::new(Op::Path, steps.drain(..length).collect::<Vec<_>>());
         steps.insert(0, start);

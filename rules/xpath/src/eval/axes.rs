@@ -76,7 +76,9 @@ impl<'a> Session<'a> {
             Axis::Itself => walk.over(self, [id], visit),
             Axis::Attribute => walk.over(self, skeleton.members(id).take_while(is_attribute), visit),
             Axis::Child => {
-                match name.filter(|_| (end - id) as usize > FEW_NODES).map(|name| skeleton.named(name, id + 1..end)) {
+                // Walking the children skips what is inside them, so it pays for longer.
+                let is_large = (end - id) as usize > 8 * FEW_NODES;
+                match name.filter(|_| is_large).map(|name| skeleton.named(name, id + 1..end)) {
                     Some(named) if named.len() < FEW_NODES => {
                         let children = named.iter().copied().filter(|&node| skeleton.parent(node) == Some(id));
                         walk.over(self, children.filter(is_content), visit)

@@ -3,7 +3,7 @@
 use super::axes::Visitor;
 use super::session::{Focus, Session};
 use crate::error::{Error, Result};
-use crate::expr::{Expr, Op};
+use crate::expr::{Axis, Expr, Op};
 use crate::tree::Node;
 use crate::value::{Atom, Item, Number, Sequence};
 use std::cmp::Ordering;
@@ -17,10 +17,17 @@ fn require_nodes(items: &[Item], what: &str) -> Result<()> {
 
 impl<'a> Session<'a> {
     pub(super) fn path(&mut self, steps: &'a [Expr], focus: Focus<'_, 'a>) -> Result<Sequence<'a>> {
-        let mut items = self.evaluate(&steps[0], focus)?;
-        for step in &steps[1..] {
+        let (mut items, mut rest) = if steps[0].axis().is_some_and(is_narrow) {
+            (Sequence::node(Some(focus.node()?)), steps)
+        } else {
+            (self.evaluate(&steps[0], focus)?, &steps[1..])
+        };
+        while let Some(step) = rest.first() {
             require_nodes(&items, "`/`")?;
-            let results = self.map(&items, step)?;
+            let narrow = rest.iter().take_while(|step| step.axis().is_some_and(is_narrow)).count();
+            let (taken, later) = rest.split_at(narrow.max(1));
+            let results = if narrow > 0 { self.descend(&items, taken)? } else { self.map(&items, step)? };
+            rest = later;
             let is_in_order = items.len() == 1 && step.gives_nodes() || results.len() < 2;
             items = match results.first() {
                 _ if is_in_order => results,
@@ -32,6 +39,19 @@ impl<'a> Session<'a> {
             };
         }
         Ok(items)
+    }
+
+    /// Takes several narrow steps at once, with no sequences in between.
+    fn descend(&mut self, nodes: &[Item<'a>], steps: &'a [Expr]) -> Result<Sequence<'a>> {
+        let mut found = Sequence::Empty;
+        for node in nodes.iter().filter_map(Item::as_node) {
+            self.follow(steps, node, &mut |_, node| {
+                found.push(Item::Node(node));
+                Ok(false)
+            })?;
+            self.meter().allow_items(found.len())?;
+        }
+        Ok(found)
     }
 
     pub(super) fn map(&mut self, items: &[Item<'a>], expr: &'a Expr) -> Result<Sequence<'a>> {
@@ -60,7 +80,7 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// Shows `visit` the nodes that these steps lead to, in no order.
+    /// Shows `visit` the nodes that these steps lead to. They come in document order if all the steps are narrow.
     fn follow(&mut self, steps: &'a [Expr], from: Node<'a>, visit: Visitor<'_, 'a>) -> Result<bool> {
         self.meter().step()?;
         let [Expr { op: Op::Step(step), operands, .. }, rest @ ..] = steps else { return visit(self, from) };
@@ -144,7 +164,10 @@ pub(super) fn holds<'a>(nodes: &[Item<'a>], node: Node<'a>) -> bool {
 /// Whether these are all steps on axes, and no two routes along them meet after the first. Where routes meet, a search
 /// that follows each on its own would take exponential time.
 fn is_straight(steps: &[Expr]) -> bool {
-    use crate::expr::Axis::{Attribute, Child, Itself};
-    let is_narrow = |step: &Expr| matches!(step.axis(), Some(Child | Attribute | Itself));
-    steps[0].axis().is_some() && steps[1..].iter().all(is_narrow)
+    steps[0].axis().is_some() && steps[1..].iter().all(|step| step.axis().is_some_and(is_narrow))
+}
+
+/// Whether the axis leads from different nodes to different nodes, and keeps their order.
+fn is_narrow(axis: Axis) -> bool {
+    matches!(axis, Axis::Child | Axis::Attribute | Axis::Itself)
 }

@@ -119,7 +119,12 @@ impl<'a> Call<'_, 'a> {
     }
 
     /// The empty sequence is the empty string.
+    #[inline]
     pub(super) fn string(&self, index: usize) -> Result<Text<'a>> {
+        if let [Item::Atom(Atom::String(text))] = self.items(index) {
+            self.context.meter.charge_text(text.len());
+            return Ok(text.clone());
+        }
         Ok(self.optional_string(index)?.unwrap_or_default())
     }
 
@@ -174,8 +179,9 @@ impl<'a> Call<'_, 'a> {
     }
 
     /// Strings are compared only by their code points.
+    #[inline]
     pub(super) fn refuse_collation(&self, index: usize) -> Result<()> {
-        match self.optional_string(index)? {
+        match if self.has(index) { self.optional_string(index)? } else { None } {
             Some(name) if &*name != CODEPOINT_COLLATION => {
                 Err(Error::dynamic("FOCH0002", format!("the collation {} is not supported", quote(&name))))
             }

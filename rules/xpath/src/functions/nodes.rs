@@ -13,7 +13,7 @@ const fn of_node(name: &'static str, run: for<'c, 'a> fn(&Call<'c, 'a>) -> Resul
 
 pub const ALL: &[Builtin] = &[
     of_node("name", |call| Ok(Sequence::of(call.node(0)?.map(written_name).unwrap_or_default()))),
-    of_node("local-name", |call| Ok(Sequence::string(call.node(0)?.map_or("", |node| node.name().local)))),
+    of_node("local-name", |call| Ok(Sequence::string(call.node(0)?.map_or("", Node::local_name)))),
     of_node("namespace-uri", |call| {
         Ok(Sequence::of(Atom::AnyUri(call.node(0)?.map_or("", |node| node.name().namespace).into())))
     }),
@@ -44,8 +44,7 @@ pub const ALL: &[Builtin] = &[
 ];
 
 fn written_name(node: Node<'_>) -> Text<'_> {
-    let name = node.name();
-    if name.prefix.is_empty() { name.local.into() } else { name.written().into() }
+    node.tree().written_name(node.id()).map_or_else(|| node.name().written().into(), Text::from)
 }
 
 pub(super) fn address<'a>(address: Option<String>) -> Sequence<'a> {

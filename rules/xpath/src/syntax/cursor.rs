@@ -3,7 +3,7 @@
 
 use crate::error::{Error, Result};
 use crate::value::{Number, Type};
-use lacuna_rules::text::names::{is_name_char, is_name_start, leading_space};
+use lacuna_rules::text::names::{is_name_start, leading_name, leading_space};
 use lacuna_rules::text::source::Span;
 use lacuna_rules::text::wording::quote;
 
@@ -37,8 +37,8 @@ fn leading_part(text: &str) -> &str {
     if text.starts_with('*') {
         return "*";
     }
-    let end = text.find(|c| !is_name_char(c) || c == ':').unwrap_or(text.len());
-    if text.starts_with(is_name_start) { &text[..end] } else { "" }
+    let name = leading_name(text);
+    &name[..name.bytes().position(|byte| byte == b':').unwrap_or(name.len())]
 }
 
 /// `None` if the text does not start with a whole comment. They nest.

@@ -42,7 +42,6 @@ impl Name<'_> {
 /// What a DTD declares an attribute to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum IdRole {
-    None,
     Id,
     Reference,
 }
@@ -62,8 +61,14 @@ pub trait Tree {
     /// The absolute address of the file that a node was read from. It is empty if there is none.
     fn address(&self, node: NodeId) -> &str;
 
-    fn id_role(&self, _attribute: NodeId) -> IdRole {
-        IdRole::None
+    /// The name with its prefix, if the tree has that in one piece.
+    fn written_name(&self, _node: NodeId) -> Option<&str> {
+        None
+    }
+
+    /// The attributes that a DTD gives a role, in order.
+    fn id_attributes(&self) -> &[(NodeId, IdRole)] {
+        &[]
     }
 
     /// For a node that an expression has copied: the serial number of the tree that it came from, and its number there.

@@ -54,6 +54,12 @@ impl<'a> Node<'a> {
         Name { prefix: self.tree.prefix(self.id), namespace, local }
     }
 
+    /// Quicker than all of [`name`](Self::name).
+    pub fn local_name(self) -> &'a str {
+        let skeleton = self.skeleton();
+        skeleton.name_id(self.id).map_or("", |name| skeleton.spelling(name).1)
+    }
+
     pub fn root(self) -> Self {
         self.at(ROOT)
     }

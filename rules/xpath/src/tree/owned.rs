@@ -14,6 +14,7 @@ struct Content {
     entries: Vec<Entry>,
     /// Each with its element, in order.
     declarations: Vec<(NodeId, Box<str>, Box<str>)>,
+    id_attributes: Vec<(NodeId, IdRole)>,
     address: String,
 }
 
@@ -21,7 +22,6 @@ struct Entry {
     /// These two lie in [`Content::text`].
     prefix: Range<usize>,
     value: Range<usize>,
-    id_role: IdRole,
     original: Option<(u64, NodeId)>,
 }
 
@@ -64,8 +64,8 @@ impl Tree for OwnedTree {
         &self.content.address
     }
 
-    fn id_role(&self, attribute: NodeId) -> IdRole {
-        self.content.entries[attribute as usize].id_role
+    fn id_attributes(&self) -> &[(NodeId, IdRole)] {
+        &self.content.id_attributes
     }
 
     fn original(&self, node: NodeId) -> Option<(u64, NodeId)> {
@@ -100,12 +100,7 @@ impl TreeWriter {
             (entry.value.end, entry.original) = (append(value).end, None);
             return last;
         }
-        entries.push(Entry {
-            prefix: append(name.prefix),
-            value: append(value),
-            id_role: IdRole::None,
-            original: None,
-        });
+        entries.push(Entry { prefix: append(name.prefix), value: append(value), original: None });
         let name = (!name.local.is_empty()).then(|| self.skeleton.name(name.namespace, name.local));
         self.skeleton.push(kind, name, parent)
     }
@@ -126,7 +121,6 @@ impl TreeWriter {
             let copy = self.add(node.kind(), node.name(), node.value(), parent);
             copies.push(copy);
             if let Some(entry) = self.content.entries.get_mut(count) {
-                entry.id_role = if node.kind() == Kind::Attribute { tree.id_role(node.id()) } else { IdRole::None };
                 entry.original = tree.original(node.id()).or(Some((node.skeleton().serial(), node.id())));
             }
             if node.kind() == Kind::Element {
@@ -135,6 +129,10 @@ impl TreeWriter {
                 }
             }
         }
+        let roles = tree.id_attributes();
+        let from_top = &roles[roles.partition_point(|&(attribute, _)| attribute < top.id())..];
+        let copied = from_top.iter().map_while(|&(id, role)| Some((*copies.get((id - top.id()) as usize)?, role)));
+        self.content.id_attributes.extend(copied);
     }
 
     pub fn finish(self) -> OwnedTree {

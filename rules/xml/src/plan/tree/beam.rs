@@ -16,6 +16,7 @@ use foldhash::HashMap;
 use indexmap::IndexSet;
 use lacuna_rules::symbolic::State;
 use std::collections::BTreeMap;
+use std::collections::hash_map::Entry;
 
 /// Readings that go on near a fault, and elsewhere.
 const NEAR: usize = 64;
@@ -432,16 +433,22 @@ impl<'b> Beam<'b> {
         let settled = readings.iter().find(|reading| reading.is_settled()).copied();
         let dearest = settled.map_or(u32::MAX, |best| best.cost.changes.saturating_add(WIDTH));
         let mut winners = HashMap::with_capacity_and_hasher(most.min(readings.len()), Default::default());
-        readings.retain(|reading| {
-            let stack = (reading.top, reading.pending_move);
-            if reading.cost.changes > dearest {
-                return false;
-            } else if let Some(winner) = winners.get(&stack) {
-                rivals::note(self.view, self.row, &mut self.events, winner, reading);
-                return false;
+        let mut kept = 0;
+        for index in 0..readings.partition_point(|reading| reading.cost.changes <= dearest) {
+            let reading = readings[index];
+            match winners.entry((reading.top, reading.pending_move)) {
+                Entry::Occupied(winner) => {
+                    rivals::note(self.view, self.row, &mut self.events, &readings[*winner.get()], &reading);
+                }
+                Entry::Vacant(place) if kept < most => {
+                    place.insert(kept);
+                    readings[kept] = reading;
+                    kept += 1;
+                }
+                Entry::Vacant(_) => {}
             }
-            winners.len() < most && winners.insert(stack, *reading).is_none()
-        });
+        }
+        readings.truncate(kept);
         if !readings.iter().any(Reading::is_settled) {
             readings.extend(settled);
         }

@@ -7,11 +7,14 @@ use super::reading::{Change, Event, NONE, Reading};
 use super::row::Row;
 use crate::document::view::View;
 use crate::plan::doubts::{Margin, is_paragraph};
+use smallvec::SmallVec;
 
 /// The most changes of two readings that are compared.
 const COMPARED: usize = 32;
 /// A text of so many words that ends in a full stop is prose.
 const SENTENCE_WORDS: usize = 4;
+
+type EventNumbers = SmallVec<[usize; COMPARED]>;
 
 pub fn note(view: View, row: &Row, events: &mut [Event], winner: &Reading, loser: &Reading) {
     let changes = loser.cost.changes - winner.cost.changes;
@@ -45,8 +48,8 @@ pub fn note(view: View, row: &Row, events: &mut [Event], winner: &Reading, loser
 }
 
 /// The numbers of the events of two trails after the last that they share.
-fn since_parting(events: &[Event], mut first: u32, mut second: u32) -> (Vec<usize>, Vec<usize>) {
-    let (mut only_first, mut only_second) = (Vec::new(), Vec::new());
+fn since_parting(events: &[Event], mut first: u32, mut second: u32) -> (EventNumbers, EventNumbers) {
+    let (mut only_first, mut only_second) = (EventNumbers::new(), EventNumbers::new());
     while first != second && only_first.len() + only_second.len() < COMPARED {
         let is_first_later = first != NONE && (second == NONE || first > second);
         let (trail, own) = if is_first_later { (&mut first, &mut only_first) } else { (&mut second, &mut only_second) };
