@@ -102,6 +102,27 @@ impl Code {
     }
 }
 
+/// An assert or a report of Schematron, as it is written.
+#[derive(Debug)]
+pub struct Test {
+    /// A report speaks if its expression is true, and an assert if it is false.
+    pub is_report: bool,
+    pub expression: Box<str>,
+    pub role: Option<Box<str>>,
+    pub flag: Option<Box<str>>,
+    /// That of its rule.
+    pub context: Box<str>,
+    /// The id of its pattern.
+    pub pattern: Option<Box<str>>,
+}
+
+#[derive(Debug)]
+pub struct FailedTest {
+    pub test: Arc<Test>,
+    /// The XPath of the node that it is about.
+    pub path: String,
+}
+
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub severity: Severity,
@@ -109,6 +130,7 @@ pub struct Problem {
     pub cause: Option<Cause>,
     /// The id of the rule that is broken, if it has one.
     pub rule: Option<Arc<str>>,
+    pub failed_test: Option<Arc<FailedTest>>,
     pub message: String,
     pub help: Option<String>,
     /// What `span` was probably meant to say.
@@ -125,6 +147,7 @@ impl Problem {
             code,
             cause: None,
             rule: None,
+            failed_test: None,
             message: message.into(),
             help: None,
             replacement: None,

@@ -1,15 +1,16 @@
 //! From the elements of a rule set to its rules.
 
-use crate::reader::{DEPTH, Reader, instruction, value_of, word};
-use crate::rule_set::{Assertion, Rule, RuleSet};
+use crate::read_fixes::FixReader;
+use crate::reader::{DEPTH, FIX_NAMESPACE, Reader, fix_word, instruction, value_of, word};
+use crate::rule_set::{Assertion, QuickFix, Rule, RuleSet};
 use foldhash::HashMap;
-use lacuna_rules::problem::{Code, Problem, Severity};
+use lacuna_rules::problem::{Code, Problem, Severity, Test};
 use lacuna_rules::text::names::words;
 use lacuna_rules::text::wording::quote;
 use lacuna_xpath::context::Host;
-use lacuna_xpath::expr::{Expr, NameTest, Op};
+use lacuna_xpath::expr::{Expr, NameTest};
 use lacuna_xpath::pattern::Pattern;
-use lacuna_xpath::tree::{Kind, Node};
+use lacuna_xpath::tree::Node;
 use lacuna_xpath::{Compiler, Error, FullName, Program};
 
 #[derive(Clone, Copy)]
@@ -29,13 +30,20 @@ pub fn compile<'a>(document: Node<'a>, options: Options, host: &'a dyn Host) -> 
     let is_version_1 = matches!(&*binding, "xslt" | "xslt1" | "xslt1.1" | "xpath" | "exslt");
     let program = Program::new(document.base_address(), is_version_1);
     let compiler = Compiler { checks_regexes: options.is_audit, ..Compiler::new(program) };
-    let mut reader = Reader { host, compiler, faults: Vec::new(), parameters: Vec::new(), elements_read: 0 };
+    let mut reader = Reader {
+        host,
+        compiler,
+        faults: Vec::new(),
+        parameters: Vec::new(),
+        elements_read: 0,
+        is_audit: options.is_audit,
+    };
     if !is_version_1 && !binding.starts_with("xslt") && !binding.starts_with("xpath") {
         reader.reject(root, Error::unsupported(&format!("the query binding {}", quote(&binding))));
         return RuleSet { faults: reader.faults, ..RuleSet::default() };
     }
-    let is_outermost =
-        |node: &Node| !word(*node).is_empty() && node.lineage().skip(1).all(|outer| word(outer).is_empty());
+    let is_own = |node: Node| !word(node).is_empty() || fix_word(node) == "fixes";
+    let is_outermost = |node: &Node| is_own(*node) && !node.lineage().skip(1).any(is_own);
     let mut top: Vec<_> = if is_embedded { root.subtree().filter(is_outermost).collect() } else { Vec::new() };
     for schema in [root].into_iter().chain(top.clone()).filter(|&node| word(node) == "schema") {
         top.extend(reader.children(schema));
@@ -232,14 +240,15 @@ impl<'a> Builder<'a> {
             self.reader.compiler.scope.start_frame();
             let context = self.reader.read(element, "context", Compiler::pattern).unwrap_or_else(Pattern::failing);
             let mut rule = Rule { pattern: number, context, variables: Vec::new(), assertions: Vec::new() };
-            self.read_rule(element, element, &mut rule, 0);
+            self.read_rule([pattern, element], element, &mut rule, 0);
             self.rules.push(rule);
         }
         self.reader.parameters.clear();
     }
 
-    /// Adds what `part` holds to the rule of the element `own`. It is that element, or a rule that is extended.
-    fn read_rule(&mut self, own: Node<'a>, part: Node<'a>, rule: &mut Rule, depth: usize) {
+    /// Adds what `part` holds to a rule. `own` are the elements of its pattern and of itself, and `part` is the second
+    /// of those or a rule that is extended.
+    fn read_rule(&mut self, own: [Node<'a>; 2], part: Node<'a>, rule: &mut Rule, depth: usize) {
         let inside = self.reader.children(part);
         let mut names = Vec::new();
         // The variables come first, since an assert may stand before one that it uses.
@@ -268,58 +277,48 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn assertion(&mut self, element: Node<'a>, rule: Node<'a>) -> Assertion {
+    fn fixes(&mut self, assertion: Node<'a>, rule: Node<'a>) -> Vec<QuickFix> {
+        if assertion.attribute_in(FIX_NAMESPACE, "fix").is_none() {
+            return Vec::new();
+        }
+        let holders = assertion.parent().into_iter().chain([rule]).chain(self.all(|top| fix_word(top) == "fixes"));
+        let mut known: Vec<_> = holders.flat_map(|holder| self.reader.children(holder)).collect();
+        known.retain(|&element| !fix_word(element).is_empty());
+        FixReader { reader: &mut self.reader, known }.fixes_of(assertion)
+    }
+
+    fn assertion(&mut self, element: Node<'a>, [pattern, rule]: [Node<'a>; 2]) -> Assertion {
         let text = |node: Node<'a>, attribute| node.attribute(attribute).map(|attribute| self.reader.text(attribute));
         let labels =
             [element, rule].into_iter().flat_map(|node| ["severity", "role", "flag"].map(|name| text(node, name)));
         let severity = labels.flatten().find_map(|label| severity_of(label.trim())).unwrap_or(Severity::Error);
-        let (id, written_test) =
-            (text(element, "id").map(Into::into), text(element, "test").unwrap_or_default().into());
+        let id = text(element, "id").map(Into::into);
+        let written = Test {
+            is_report: word(element) == "report",
+            expression: text(element, "test").unwrap_or_default().into(),
+            role: text(element, "role").map(Into::into),
+            flag: text(element, "flag").map(Into::into),
+            context: text(rule, "context").unwrap_or_default().into(),
+            pattern: value_of(pattern, "id").map(Into::into),
+        };
         let with_subject = [element, rule].into_iter().find(|node| node.attribute("subject").is_some());
         let diagnostics = words(value_of(element, "diagnostics").unwrap_or_default());
         let diagnostics: Vec<_> = diagnostics.filter_map(|id| self.find("diagnostic", id, element)).collect();
         Assertion {
             id,
             severity,
-            is_report: word(element) == "report",
             test: self.reader.expression(element, "test"),
-            written_test,
+            written: written.into(),
             subject: with_subject.map(|node| self.reader.expression(node, "subject")),
-            message: self.message(element),
-            diagnostics: diagnostics.into_iter().map(|diagnostic| self.message(diagnostic)).collect(),
+            message: self.reader.message(element),
+            diagnostics: diagnostics.into_iter().map(|diagnostic| self.reader.message(diagnostic)).collect(),
+            fixes: self.fixes(element, rule),
         }
-    }
-
-    /// A sequence of expressions, each of which gives a part of the text.
-    fn message(&mut self, element: Node<'a>) -> Expr {
-        let mut parts = Vec::new();
-        let mut pending: Vec<_> = element.children().collect();
-        pending.reverse();
-        while let Some(node) = pending.pop() {
-            match (node.kind(), word(node), instruction(node)) {
-                (Kind::Text, ..) => parts.push(Expr::text(node.value())),
-                (_, "value-of", _) | (_, _, "value-of") => parts.push(self.reader.simple_content(node)),
-                (_, "name", _) => parts.push(self.name(node)),
-                (.., "") => pending.extend(node.children().collect::<Vec<_>>().into_iter().rev()),
-                _ => parts.push(Expr::new(Op::Flatten, [self.reader.instruction(node), Expr::text("")])),
-            }
-        }
-        Expr::new(Op::Sequence, parts)
-    }
-
-    /// The name of the node that `path` selects. A path that gives no node, such as `name(..)`, is the name itself.
-    fn name(&mut self, element: Node<'a>) -> Expr {
-        let path = element.attribute("path").map_or(".".into(), |path| self.reader.text(path));
-        let name = format!("string(({path})[1] ! (if (. instance of node()) then name() else .))");
-        self.reader
-            .compiler
-            .expression(&name)
-            .unwrap_or_else(|error| self.reader.failing(element, error.without_span()))
     }
 
     fn finish(self) -> RuleSet {
-        let Reader { compiler: Compiler { program, .. }, faults, .. } = self.reader;
-        let mut set = RuleSet { program, faults, ..RuleSet::default() };
+        let Reader { compiler: Compiler { program, scope, .. }, faults, .. } = self.reader;
+        let mut set = RuleSet { program, prefixes: scope.bindings, faults, ..RuleSet::default() };
         for (number, rule) in self.rules.iter().enumerate() {
             for candidate in rule.context.candidates() {
                 match candidate.name {

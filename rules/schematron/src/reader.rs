@@ -11,6 +11,7 @@ use std::borrow::Cow;
 
 const NAMESPACES: [&str; 2] = ["http://purl.oclc.org/dsdl/schematron", "http://www.ascc.net/xml/schematron"];
 pub const XSLT_NAMESPACE: &str = "http://www.w3.org/1999/XSL/Transform";
+pub const FIX_NAMESPACE: &str = "http://www.schematron-quickfix.com/validator/process";
 /// Nesting of includes, of rules that extend others, and of XSLT's instructions.
 pub const DEPTH: usize = 64;
 /// Elements that are read, with those of an abstract pattern or rule counted at each use.
@@ -28,6 +29,12 @@ pub fn instruction(node: Node<'_>) -> &str {
     if node.kind() == Kind::Element && name.namespace == XSLT_NAMESPACE { name.local } else { "" }
 }
 
+/// The same for Schematron QuickFix.
+pub fn fix_word(node: Node<'_>) -> &str {
+    let name = node.name();
+    if node.kind() == Kind::Element && name.namespace == FIX_NAMESPACE { name.local } else { "" }
+}
+
 pub fn value_of<'a>(element: Node<'a>, attribute: &str) -> Option<&'a str> {
     element.attribute(attribute).map(|attribute| attribute.value().trim())
 }
@@ -39,6 +46,8 @@ pub struct Reader<'a> {
     /// Those of the abstract pattern that is being written out, the longest name first.
     pub parameters: Vec<(&'a str, &'a str)>,
     pub elements_read: usize,
+    /// The rule set itself is being checked.
+    pub is_audit: bool,
 }
 
 impl<'a> Reader<'a> {

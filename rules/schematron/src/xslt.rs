@@ -1,9 +1,9 @@
 //! XSLT's instructions as expressions, and the functions and keys that are written with them.
 
-use crate::reader::{DEPTH, Reader, XSLT_NAMESPACE, instruction, value_of, word};
+use crate::reader::{DEPTH, Reader, XSLT_NAMESPACE, fix_word, instruction, value_of, word};
 use lacuna_rules::text::names::is_blank;
 use lacuna_rules::text::wording::quote;
-use lacuna_xpath::expr::{Expr, Op};
+use lacuna_xpath::expr::{Axis, Expr, NodeTest, Op};
 use lacuna_xpath::pattern::Pattern;
 use lacuna_xpath::tree::{Kind, Node};
 use lacuna_xpath::{Compiler, Error, Key, Result};
@@ -90,17 +90,17 @@ impl<'a> Reader<'a> {
     }
 
     /// What this attribute selects, or else what the element holds.
-    fn selected(&mut self, element: Node<'a>, attribute: &str) -> Expr {
+    pub fn selected(&mut self, element: Node<'a>, attribute: &str) -> Expr {
         if element.attribute(attribute).is_some() { self.expression(element, attribute) } else { self.content(element) }
     }
 
-    fn template(&mut self, element: Node<'a>, attribute: &str, otherwise: Expr) -> Expr {
+    pub fn template(&mut self, element: Node<'a>, attribute: &str, otherwise: Expr) -> Expr {
         element
             .attribute(attribute)
             .map_or(otherwise, |_| or_failing(self.read(element, attribute, Compiler::template)))
     }
 
-    fn named_node(&self, kind: Kind, [name, namespace]: [Expr; 2], content: Expr) -> Expr {
+    pub fn named_node(&self, kind: Kind, [name, namespace]: [Expr; 2], content: Expr) -> Expr {
         Expr::new(Op::Construct(kind, self.compiler.scope.bindings.clone()), [name, namespace, content])
     }
 
@@ -136,8 +136,27 @@ impl<'a> Reader<'a> {
         self.compiler.flattened(value, separator)
     }
 
+    /// Whether the context item is a node of this kind.
+    pub fn is_of_kind(&self, kind: Kind) -> Expr {
+        Expr::step(Axis::Itself, NodeTest { kind: Some(kind), ..NodeTest::ANY })
+    }
+
     pub fn instruction(&mut self, element: Node<'a>) -> Expr {
-        match if word(element) == "value-of" { "value-of" } else { instruction(element) } {
+        let is_in_fix = element.lineage().any(|outer| fix_word(outer) == "fix");
+        let name = match (word(element), fix_word(element), instruction(element)) {
+            ("value-of", ..) => "value-of",
+            ("let", ..) => "variable",
+            ("name", ..) => return self.name(element),
+            // The templates that a fix applies are those of an identity transformation.
+            (_, "keep" | "copy-of", _) | (.., "apply-templates")
+                if is_in_fix && element.attribute("mode").is_none() =>
+            {
+                let children = || Expr::step(Axis::Child, NodeTest::ANY);
+                return element.attribute("select").map_or_else(children, |_| self.expression(element, "select"));
+            }
+            (.., name) => name,
+        };
+        match name {
             "" => self.literal_element(element),
             // No other variable has its slot, so the value stays there for the instructions that follow.
             "variable" => {
@@ -165,11 +184,22 @@ impl<'a> Reader<'a> {
                 Expr::new(Op::If, branches.chain([Expr::empty()]).collect::<Vec<_>>())
             }
             "for-each" => Expr::new(Op::Map, [self.expression(element, "select"), self.content(element)]),
-            kind @ ("element" | "attribute") => {
+            "copy" => {
+                let name = ["name()", "namespace-uri()"].map(|part| or_failing(self.compiler.expression(part)));
+                let content = self.content(element);
+                let copy = self.named_node(Kind::Element, name, content);
+                Expr::new(Op::If, [self.is_of_kind(Kind::Element), copy, Expr::leaf(Op::ContextItem)])
+            }
+            "comment" => {
+                let text = self.simple_content(element);
+                self.new_node(Kind::Comment, text)
+            }
+            kind @ ("element" | "attribute" | "processing-instruction") => {
                 let name = or_failing(self.read(element, "name", Compiler::template));
                 let (kind, content) = match kind {
                     "element" => (Kind::Element, self.content(element)),
-                    _ => (Kind::Attribute, self.simple_content(element)),
+                    "attribute" => (Kind::Attribute, self.simple_content(element)),
+                    _ => (Kind::Instruction, self.simple_content(element)),
                 };
                 let namespace = self.template(element, "namespace", Expr::empty());
                 self.named_node(kind, [name, namespace], content)
@@ -181,9 +211,35 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// A sequence of expressions, each of which gives a part of the text.
+    pub fn message(&mut self, element: Node<'a>) -> Expr {
+        let mut parts = Vec::new();
+        let mut pending: Vec<_> = element.children().collect();
+        pending.reverse();
+        while let Some(node) = pending.pop() {
+            match (node.kind(), word(node), instruction(node)) {
+                (Kind::Text, ..) => parts.push(Expr::text(node.value())),
+                (_, "value-of", _) | (_, _, "value-of") => parts.push(self.simple_content(node)),
+                (_, "name", _) => parts.push(self.name(node)),
+                (.., "") => pending.extend(node.children().collect::<Vec<_>>().into_iter().rev()),
+                _ => parts.push(Expr::new(Op::Flatten, [self.instruction(node), Expr::text("")])),
+            }
+        }
+        Expr::new(Op::Sequence, parts)
+    }
+
+    /// The name of the node that `path` selects. A path that gives no node, such as `name(..)`, is the name itself.
+    fn name(&mut self, element: Node<'a>) -> Expr {
+        let path = element.attribute("path").map_or(".".into(), |path| self.text(path));
+        let name = format!("string(({path})[1] ! (if (. instance of node()) then name() else .))");
+        self.compiler.expression(&name).unwrap_or_else(|error| self.failing(element, error.without_span()))
+    }
+
     fn literal_element(&mut self, element: Node<'a>) -> Expr {
         let named = |reader: &Self, node: Node, content| {
-            reader.named_node(node.kind(), [&*node.name().written(), node.name().namespace].map(Expr::text), content)
+            // Where Schematron's is the default namespace, a fix's `<b>` has it only by accident.
+            let namespace = if word(node).is_empty() { node.name().namespace } else { "" };
+            reader.named_node(node.kind(), [&*node.name().written(), namespace].map(Expr::text), content)
         };
         let mut content = Vec::new();
         for attribute in element.attributes().filter(|attribute| attribute.name().namespace != XSLT_NAMESPACE) {

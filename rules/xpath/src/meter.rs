@@ -71,7 +71,9 @@ impl Meter {
         if self.is_spent() {
             return Err(Error::limit(&format!("{} steps", self.most_steps)));
         }
-        self.interrupt.check().map_err(|_| Error::new(ErrorKind::Interrupted, "", "it was interrupted"))?;
+        self.interrupt
+            .check_at(self.steps.get())
+            .map_err(|_| Error::new(ErrorKind::Interrupted, "", "it was interrupted"))?;
         self.next_check.set(self.steps.get() + STEPS_BETWEEN_CHECKS);
         Ok(())
     }

@@ -17,7 +17,7 @@ mod load;
 mod part;
 pub(crate) mod privacy;
 pub mod quick;
-mod side_files;
+pub(crate) mod side_files;
 mod unexpanded;
 
 pub(crate) use part::Part;
@@ -32,7 +32,7 @@ use crate::resolve::{Dependencies, Wanted, address};
 use crate::schema::Binding;
 use crate::syntax::rescan::Damage;
 use crate::syntax::tree::{DOCUMENT, NodeId, Tree};
-use crate::validate::finding::Finding;
+use crate::validate::finding::{Finding, Remedy};
 use crate::{Result, assemble};
 use cached_tally::CachedTally;
 use diagnosis::RepairGuide;
@@ -43,6 +43,7 @@ use inputs::Inputs;
 use lacuna_rules::Interrupt;
 use lacuna_rules::problem::{Code, Problem};
 use lacuna_rules::text::source::Source;
+use lacuna_xpath::context::Host;
 use load::Includes;
 use side_files::SideFiles;
 use std::sync::Arc;
@@ -155,7 +156,7 @@ impl Analysis {
             schema.add_findings(&draft, examiner, &mut report.findings)?;
         }
         if about == About::AsWritten {
-            failures.iter_mut().for_each(|failure| failure.node = DOCUMENT);
+            failures.iter_mut().for_each(|failure| (failure.node, failure.remedy) = (DOCUMENT, Remedy::None));
         }
         report.findings.extend(failures);
         for_update.exchange_drafts_if(about == About::AsWritten, &mut draft);
@@ -223,6 +224,11 @@ impl Analysis {
     /// The document as XPath sees it. `None` unless its settings have asked to keep the details.
     pub fn infoset<'a>(&'a self, text: &'a str) -> Option<Infoset<'a>> {
         Infoset::new(&self.inputs.path, text, &self.tree, self.inputs.dtd.as_deref())
+    }
+
+    /// It has the files that the document's rules have read, and reads no others.
+    pub(crate) fn host(&self) -> impl Host {
+        self.for_update.side_files.reader(&self.inputs, None)
     }
 
     /// Those in other files first, and then in the order of the text.

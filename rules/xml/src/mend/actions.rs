@@ -83,6 +83,10 @@ impl Analysis {
                 .iter()
                 .map(|choice| Candidate { title: choice.title.clone(), splices: choice.splices() })
                 .collect(),
+            &Remedy::QuickFixes { set, culprit } => {
+                let fixes = self.quick_fixes(view.text, set, culprit, planner.interrupt)?;
+                fixes.into_iter().map(|fix| Candidate { splices: fix.splices(), title: fix.title }).collect()
+            }
             &Remedy::AddAttribute { node, ty, index } => {
                 let name = view.spell(node, &view.grammar.schema.ty(ty).attributes[index].name, true);
                 let splice = add_attribute(view, &planner.sketcher, node, ty, &[index]);

@@ -9,6 +9,7 @@ mod fix;
 mod ignoring;
 pub(crate) mod indent;
 mod nesting;
+mod quick_fixes;
 mod refactor;
 mod round;
 pub mod spacing;

@@ -7,7 +7,7 @@
 use super::pass::{Nodes, Notes, Pass, Reach, Subject};
 use crate::infoset::Infoset;
 use crate::syntax::tree::{DOCUMENT, NodeId};
-use crate::validate::finding::Finding;
+use crate::validate::finding::{Finding, Remedy};
 use crate::{Result, limits};
 use lacuna_rules::problem::{Code, Problem};
 use lacuna_schematron::{Failure, Run};
@@ -36,7 +36,7 @@ impl Pass for Assertions {
         };
         let (arena, document) = (Arena::default(), infoset.document());
         let mut flagged = Vec::new();
-        for set in rules.sets.iter().map(|set| &set.rules) {
+        for (number, set) in rules.sets.iter().map(|set| &set.rules).enumerate() {
             let mut run = Run::new(set, Session::new(&set.program, document, rules.host, &arena, context.interrupt));
             let elements = nodes.of(view).filter_map(|element| Some((element, infoset.node_of(element)?)));
             for (element, node) in [(DOCUMENT, document)].into_iter().chain(elements) {
@@ -54,8 +54,8 @@ impl Pass for Assertions {
                 let stop = limit
                     .iter()
                     .map(|why| Problem::error(Code::Limit, 0..0, format!("Schematron has stopped here: {why}")));
-                failures.extend(stop.map(|problem| Failure { node, problem }));
-                notes.failures.extend(failures.into_iter().map(|failure| finding(subject, infoset, failure)));
+                failures.extend(stop.map(|problem| Failure { node, problem, culprit: None }));
+                notes.failures.extend(failures.into_iter().map(|failure| finding(subject, infoset, number, failure)));
                 if limit.is_some() {
                     break;
                 }
@@ -67,10 +67,11 @@ impl Pass for Assertions {
     }
 }
 
-fn finding(subject: Subject, infoset: &Infoset, Failure { node, problem }: Failure) -> Finding {
+fn finding(subject: Subject, infoset: &Infoset, set: usize, Failure { node, problem, culprit }: Failure) -> Finding {
     // A finding about the whole document is shown at its root.
     let shown: Node = if node.kind() == Kind::Document { node.elements().next().unwrap_or(node) } else { node };
     let element = infoset.element_of(shown.id());
     let problem = subject.view.tree.place(element, Problem { span: infoset.span(shown.id()), ..problem });
-    Finding { node: element, ..Finding::from_problem(problem) }
+    let remedy = culprit.map_or(Remedy::None, |culprit| Remedy::QuickFixes { set, culprit });
+    Finding { node: element, remedy, ..Finding::from_problem(problem) }
 }

@@ -7,6 +7,7 @@ use crate::syntax::tree::{DOCUMENT, NodeId, Tree};
 use lacuna_rules::problem::{Code, Problem, Severity};
 use lacuna_rules::text::source::Span;
 use lacuna_rules::text::wording::quote;
+use lacuna_schematron::Culprit;
 
 pub struct Finding {
     pub problem: Problem,
@@ -35,7 +36,7 @@ impl Finding {
     /// What `fix` needs to be allowed in order to mend it, if it can at all.
     pub fn level(&self) -> Option<Level> {
         match self.remedy {
-            Remedy::None | Remedy::Choose(_) => None,
+            Remedy::None | Remedy::Choose(_) | Remedy::QuickFixes { .. } => None,
             Remedy::AddAttribute { .. } => Some(Level::Add),
             Remedy::Replace(level)
             | Remedy::Content(Repair { level, .. })
@@ -74,6 +75,11 @@ pub enum Remedy {
     /// Only the author can tell which of these is right, if any is.
     Choose(Vec<Correction>),
     Correct(Corrections),
+    /// Those that the document's rule set of this number has for the assert. Only a person applies one.
+    QuickFixes {
+        set: usize,
+        culprit: Culprit,
+    },
 }
 
 impl Remedy {

@@ -24,6 +24,7 @@ mod privacy;
 mod projects;
 mod properties;
 mod prose;
+mod quick_fixes;
 mod relaxng;
 mod rename;
 mod schematron;

@@ -6,7 +6,8 @@ use crate::expr::{Bindings, Expr, Slot};
 use crate::functions::segments;
 use crate::program::namespace_in;
 use crate::tree::{Kind, Name, Node, ROOT, TreeWriter};
-use crate::value::{Atom, Item, QName, Sequence};
+use crate::value::{Atom, Item, QName, Sequence, Text};
+use std::ops::Range;
 
 fn is_text(item: &Item) -> bool {
     item.as_node().is_some_and(|node| node.kind() == Kind::Text)
@@ -105,6 +106,16 @@ impl<'a> Session<'a> {
             _ => writer.copy(node, ROOT),
         }
         Ok(())
+    }
+
+    /// Each match of a regular expression, with its groups as `regex-group` reads them.
+    pub fn find_all(&self, text: &'a str, pattern: &str, flags: &str) -> Result<Vec<(Range<usize>, Sequence<'a>)>> {
+        let parts = segments(text, &*self.context.regex(pattern, flags)?, true, &self.context)?;
+        let atom = |group: Option<Range<usize>>| Atom::from(Text::from(&text[group.unwrap_or_default()]));
+        Ok(parts
+            .into_iter()
+            .filter_map(|(range, groups)| Some((range, groups?.into_iter().map(atom).collect())))
+            .collect())
     }
 
     pub(super) fn analyze(

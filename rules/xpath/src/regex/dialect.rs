@@ -37,13 +37,13 @@ pub struct Flags {
 
 pub struct Translation {
     pub regex: String,
-    pub has_back_reference: bool,
+    pub needs_backtracking: bool,
 }
 
 /// XPath adds anchors, groups that capture, back-references, reluctant quantifiers and flags.
 pub fn from_xpath(pattern: &str, flags: Flags) -> Option<Translation> {
     let mut regex = String::from(if flags.ignores_case { "(?i)" } else { "" });
-    let mut has_back_reference = false;
+    let mut needs_backtracking = false;
     let mut groups = 0;
     let mut rest = pattern.chars();
     while let Some(c) = rest.next() {
@@ -52,7 +52,7 @@ pub fn from_xpath(pattern: &str, flags: Flags) -> Option<Translation> {
             _ if flags.is_literal => regex += &literal(c),
             ' ' | '\t' | '\n' | '\r' if flags.ignores_space => {}
             '\\' if is_next_one_of("123456789") => {
-                has_back_reference = true;
+                needs_backtracking = true;
                 regex += &format!(r"(?:\{})", back_reference(&mut rest, groups)?);
             }
             // Case does not blur a category such as `\p{Lu}`.
@@ -69,7 +69,13 @@ pub fn from_xpath(pattern: &str, flags: Flags) -> Option<Translation> {
             _ => regex.push(c),
         }
     }
-    Some(Translation { regex, has_back_reference })
+    Some(Translation { regex, needs_backtracking })
+}
+
+/// Saxon's flag `;j` allows what Java has beyond XPath, such as `\b`, `(?i)` and looking ahead. So does `fancy-regex`.
+pub fn from_java(pattern: &str, flags: &str) -> Translation {
+    let regex = if flags.is_empty() { pattern.into() } else { format!("(?{flags}){pattern}") };
+    Translation { regex, needs_backtracking: true }
 }
 
 /// Reads from after a backslash. A further digit belongs to the number only if there are that many groups so far.

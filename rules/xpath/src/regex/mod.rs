@@ -46,9 +46,11 @@ fn gave_up(_: fancy_regex::Error) -> Box<Error> {
 impl Regex {
     pub fn new(pattern: &str, flags: &str) -> Result<Self> {
         let invalid = || Error::dynamic("FORX0002", format!("{} is not a regular expression", quote(pattern)));
+        let as_in_java = flags.split_once(';').filter(|(_, engine)| engine.contains('j'));
+        let as_in_java = as_in_java.map(|(letters, _)| dialect::from_java(pattern, letters));
         let flags = read_flags(flags)?;
-        let translation = dialect::from_xpath(pattern, flags).ok_or_else(invalid)?;
-        let engine = if translation.has_back_reference {
+        let translation = dialect::from_xpath(pattern, flags).or(as_in_java).ok_or_else(invalid)?;
+        let engine = if translation.needs_backtracking {
             Engine::Backtracking(fancy_regex::Regex::new(&translation.regex).map_err(|_| invalid())?.into())
         } else {
             // The one-pass automaton takes longer to build than it saves on short values.

@@ -1,6 +1,6 @@
 //! The path that selects one node, such as `/book[1]/title[1]`.
 
-use super::{Kind, NameId, Node, NodeId};
+use super::{Kind, Name, NameId, Node, NodeId};
 use foldhash::HashMap;
 
 /// Makes paths for nodes of one tree. In document order, all of them together cost one walk over their siblings.
@@ -11,9 +11,12 @@ pub struct Locator {
 }
 
 impl Locator {
-    /// With the prefixes that the document has.
-    pub fn as_written(&mut self, node: Node) -> String {
-        self.path(node, |node| node.name().written())
+    /// With the prefix that `prefix_of` gives for a node's name. Where it has none, the namespace is written out.
+    pub fn prefixed<'p>(&mut self, node: Node, prefix_of: impl Fn(Node) -> Option<&'p str>) -> String {
+        self.path(node, |node| match prefix_of(node) {
+            Some(prefix) => Name { prefix, ..node.name() }.written(),
+            None => format!("Q{{{}}}{}", node.name().namespace, node.name().local),
+        })
     }
 
     /// In a form that needs no prefixes, as reports of Schematron have it.
