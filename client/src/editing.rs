@@ -5,6 +5,7 @@ use crate::documents::DocumentId;
 use crate::error::Result;
 use crate::types::documents::{Document, TextEdit};
 use crate::types::editing::*;
+use crate::types::xpath::{Evaluation, XPathQuery};
 use crate::wire::{Request, Response};
 use std::ops::Range;
 
@@ -102,7 +103,19 @@ impl Client {
         unpack!(self.call(&request), Response::Layout(layout) => layout)
     }
 
-    /// The same for an open document.
+    /// The value of an XPath expression. A faulty expression, or text that is not well-formed, is refused.
+    pub fn evaluate(&mut self, document: Document, query: XPathQuery) -> Result<Evaluation> {
+        let request = Request::Evaluate(document.with_catalogs_from_environment(), query);
+        unpack!(self.call(&request), Response::Evaluation(evaluation) => evaluation)
+    }
+
+    /// The XPath of the attribute or the innermost element at an offset.
+    pub fn path_at(&mut self, document: Document, offset: usize) -> Result<Option<String>> {
+        let request = Request::PathAt(document.with_catalogs_from_environment(), offset);
+        unpack!(self.call(&request), Response::Path(path) => path)
+    }
+
+    /// As [`lay_out`](Self::lay_out), for an open document.
     pub fn lay_out_open(&mut self, id: DocumentId, options: LayoutOptions) -> Result<Layout> {
         unpack!(self.call(&Request::LayOutOpen(id.0, options)), Response::Layout(layout) => layout)
     }

@@ -44,4 +44,4 @@ pub use connection::Canceller;
 pub use documents::DocumentId;
 pub use error::{Error, Result};
 pub use subscription::Subscription;
-pub use types::{documents::*, editing::*, findings::*, queries::*, refusal::*, status::*, workbench::*};
+pub use types::{documents::*, editing::*, findings::*, queries::*, refusal::*, status::*, workbench::*, xpath::*};

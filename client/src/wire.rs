@@ -5,7 +5,7 @@
 
 use crate::types::bounded;
 use crate::types::editing::*;
-use crate::types::{documents::*, findings::*, queries::*, refusal::*, status::*, workbench::*};
+use crate::types::{documents::*, findings::*, queries::*, refusal::*, status::*, workbench::*, xpath::*};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 use std::path::PathBuf;
@@ -81,6 +81,8 @@ pub enum Request {
     WaysToIgnore(u32, Range<usize>),
     /// Rule sets and a phase, for all documents that this connection sends from now on.
     UseSchematron(#[serde(deserialize_with = "bounded::list")] Vec<PathBuf>, Option<String>),
+    Evaluate(Document, XPathQuery),
+    PathAt(Document, usize),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -118,6 +120,8 @@ pub enum Response {
     Annotations(Vec<Annotation>),
     Layout(Layout),
     Reviews(Vec<Review>),
+    Evaluation(Evaluation),
+    Path(Option<String>),
 }
 
 /// What a finding has beyond the fields of version 1.
@@ -130,6 +134,7 @@ pub struct Annotation {
     pub cause: Option<Cause>,
     pub fingerprint: Option<String>,
     pub set_aside: Option<SetAside>,
+    pub failed_test: Option<Box<FailedTest>>,
 }
 
 impl Annotation {
@@ -141,6 +146,7 @@ impl Annotation {
         swap(&mut self.cause, &mut finding.cause);
         swap(&mut self.fingerprint, &mut finding.fingerprint);
         swap(&mut self.set_aside, &mut finding.set_aside);
+        swap(&mut self.failed_test, &mut finding.failed_test);
     }
 }
 
@@ -149,7 +155,15 @@ impl Response {
     pub fn take_annotations(&mut self) -> Vec<Annotation> {
         let take = |(index, finding): (usize, &mut Finding)| {
             let severity = if finding.is_error() { Severity::Error } else { Severity::Warning };
-            let plain = Annotation { index, severity, rule: None, cause: None, fingerprint: None, set_aside: None };
+            let plain = Annotation {
+                index,
+                severity,
+                rule: None,
+                cause: None,
+                fingerprint: None,
+                set_aside: None,
+                failed_test: None,
+            };
             let mut taken = plain.clone();
             taken.exchange_with(finding);
             (taken != plain).then_some(taken)
@@ -172,6 +186,7 @@ impl Response {
             Self::Findings(all)
             | Self::Fix(Fix { remaining: all, .. })
             | Self::Layout(Layout { notes: all, .. })
+            | Self::Evaluation(Evaluation { notes: all, .. })
             | Self::Status(Status { problems: all, .. })
             | Self::Refused(Refusal { findings: all, .. }) => all.iter_mut().collect(),
             Self::AllFindings(all) => all.iter_mut().flatten().collect(),

@@ -58,6 +58,26 @@ record! {
     }
 }
 
+record! {
+    /// The assert or report of Schematron that a finding comes from, as it is written.
+    FailedTest {
+        /// A report speaks if its test is true, and an assert if it is false.
+        is_report: bool,
+        /// Its `test`.
+        test: String,
+        /// Its `role`.
+        role: Option<String>,
+        /// Its `flag`.
+        flag: Option<String>,
+        /// The `context` of its rule.
+        context: String,
+        /// The `id` of its pattern.
+        pattern: Option<String>,
+        /// The XPath of the node that the finding is about. It needs no prefixes.
+        path: String,
+    }
+}
+
 /// One fault.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
@@ -85,6 +105,9 @@ pub struct Finding {
     /// Why it does not fail a check of the project. What is ignored outright is not reported at all.
     #[serde(skip)]
     pub set_aside: Option<SetAside>,
+    /// For a finding of Schematron.
+    #[serde(skip)]
+    pub failed_test: Option<Box<FailedTest>>,
 }
 
 impl Finding {
@@ -96,7 +119,18 @@ impl Finding {
         help: Option<String>,
         location: Location,
     ) -> Self {
-        Self { severity, code, message, help, location, rule: None, cause: None, fingerprint: None, set_aside: None }
+        Self {
+            severity,
+            code,
+            message,
+            help,
+            location,
+            rule: None,
+            cause: None,
+            fingerprint: None,
+            set_aside: None,
+            failed_test: None,
+        }
     }
 
     /// Whether its severity is [`Severity::Error`].

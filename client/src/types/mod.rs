@@ -42,3 +42,4 @@ pub mod queries;
 pub mod refusal;
 pub mod status;
 pub mod workbench;
+pub mod xpath;

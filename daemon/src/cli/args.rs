@@ -75,6 +75,15 @@ pub enum Command {
         after_help = "Examples:\n  lacuna fmt article.xml\n  lacuna fmt --write chapters/\n  lacuna fmt --check --indent 4 pom.xml"
     )]
     Fmt(Fmt),
+    /// Print what an XPath expression selects in XML documents; exit with 1 if that is nothing
+    #[command(
+        name = "xpath",
+        after_help = "Examples:
+  lacuna xpath '//figure[not(title)]' chapters/
+  lacuna xpath 'count(//xref)' article.xml
+  lacuna xpath --values /project/version pom.xml"
+    )]
+    XPath(XPath),
     /// Write rules that describe what some documents do
     #[command(after_help = "Examples:\n  lacuna infer notes/ > .lacuna/notes.rules")]
     Infer(Infer),
@@ -228,6 +237,29 @@ pub struct Fmt {
 }
 
 #[derive(Args)]
+pub struct XPath {
+    /// In XPath 2.0, with the document's own prefixes
+    #[arg(allow_negative_numbers = true)]
+    pub expression: String,
+    /// Documents or folders [default: standard input]
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub schemas: SchemaOptions,
+    /// Bind a prefix; with none before the `=`, give the namespace of names without one
+    #[arg(long, short, value_name = "PREFIX=URI", value_parser = binding)]
+    pub namespace: Vec<(String, String)>,
+    /// Print each node's text, and not its place
+    #[arg(long)]
+    pub values: bool,
+}
+
+fn binding(written: &str) -> Result<(String, String), &'static str> {
+    let (prefix, namespace) = written.split_once('=').ok_or("expected PREFIX=URI")?;
+    Ok((prefix.into(), namespace.into()))
+}
+
+#[derive(Args)]
 pub struct Infer {
     /// Documents or folders
     #[arg(required = true)]
@@ -260,6 +292,8 @@ pub enum Style {
     Github,
     /// One SARIF 2.1.0 log, for code scanning
     Sarif,
+    /// One report in SVRL, the format of Schematron
+    Svrl,
 }
 
 #[derive(Args)]
@@ -308,6 +342,9 @@ pub struct Fetch {
     pub paths: Vec<PathBuf>,
     #[command(flatten)]
     pub schemas: SchemaOptions,
+    /// Schematron rules, whose includes and code lists are to be downloaded too
+    #[arg(long, value_name = "FILE")]
+    pub schematron: Vec<PathBuf>,
     /// Download again what is stored already, and say what has changed
     #[arg(long)]
     pub update: bool,
@@ -326,6 +363,8 @@ pub struct Fix {
     pub files: Vec<PathBuf>,
     #[command(flatten)]
     pub schemas: SchemaOptions,
+    #[command(flatten)]
+    pub schematron: SchematronOptions,
     /// Take the project's documents, and pass a well-formed one that has no schema
     #[arg(long)]
     pub project: bool,

@@ -5,6 +5,7 @@ use super::inputs::Inputs;
 use super::terminal::{BAD, FAINT, GOOD, NOTICE, inert, paint, remark, say, short_path};
 use super::{Verdict, json};
 use crate::fetch::{Fetched, Job, Mode, Network, Outcome, Progress, Results};
+use crate::project::Listed;
 use crate::routes::Routes;
 use anyhow::{Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -43,6 +44,7 @@ pub struct Run {
 pub fn download_all(routes: &Routes, args: &Fetch) -> Result<Run> {
     let mut run = Run::default();
     let mut files = Inputs::all_xml(&args.paths).list(routes)?.files;
+    files.extend(args.schematron.iter().map(Listed::named));
     // An address is put down to the first document that needs it.
     files.sort_by_key(|file| file.strictness != Strictness::AnyError);
     let mut jobs = BTreeMap::<PathBuf, Vec<Document>>::new();

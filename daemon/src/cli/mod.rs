@@ -27,10 +27,12 @@ mod reviews;
 mod rewrite;
 mod sarif;
 mod severity;
+mod svrl;
 mod tally;
 mod terminal;
 mod verdict;
 mod workbench;
+mod xpath;
 
 use anyhow::Result;
 use args::{Cli, Command};
@@ -56,7 +58,10 @@ pub fn run() -> u8 {
 }
 
 fn dispatch(Cli { command, mut common }: Cli) -> Result<Verdict> {
-    if let Command::Check(args::Check { schematron, .. }) | Command::Lsp(args::Lsp { schematron, .. }) = &command {
+    if let Command::Check(args::Check { schematron, .. })
+    | Command::Fix(args::Fix { schematron, .. })
+    | Command::Lsp(args::Lsp { schematron, .. }) = &command
+    {
         common.schematron = schematron.clone();
     }
     match command {
@@ -64,6 +69,7 @@ fn dispatch(Cli { command, mut common }: Cli) -> Result<Verdict> {
         Command::Check(args) => check::run(&common, &args),
         Command::Fix(args) => fix::run(&common, &args),
         Command::Fmt(args) => fmt::run(&common, &args),
+        Command::XPath(args) => xpath::run(&common, &args),
         Command::Infer(args) => infer::run(&common, &args),
         Command::Fetch(args) => fetch::run(&common, &args),
         Command::Validate(subject) => query::run(&common, subject, Question::Validate),

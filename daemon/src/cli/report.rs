@@ -5,7 +5,7 @@ use super::repeats::{self, Repeats, Summary};
 use super::tally::Tally;
 use super::terminal::{inert, remark, say, short_path};
 use super::verdict::Verdict;
-use super::{findings, github, json, sarif};
+use super::{findings, github, json, sarif, svrl};
 use crate::missing_schema;
 use anyhow::Result;
 use lacuna_client::{Finding, Review};
@@ -32,6 +32,7 @@ pub struct Report {
     held: Vec<Finding>,
     started: Instant,
     shows_progress: bool,
+    has_started_svrl: bool,
 }
 
 impl Report {
@@ -47,6 +48,7 @@ impl Report {
             held: Vec::new(),
             started: Instant::now(),
             shows_progress: false,
+            has_started_svrl: false,
         }
     }
 
@@ -65,10 +67,17 @@ impl Report {
                 line["schema"] = false.into();
             }
             json::print(&line)?;
+        } else if self.style == Style::Svrl {
+            self.start_svrl()?;
+            say(svrl::document(path, &review.findings))?;
         } else {
             self.write(path, review.findings)?;
         }
         self.show_progress()
+    }
+
+    fn start_svrl(&mut self) -> std::io::Result<()> {
+        if std::mem::replace(&mut self.has_started_svrl, true) { Ok(()) } else { say(svrl::START) }
     }
 
     fn show_progress(&mut self) -> Result<()> {
@@ -108,7 +117,7 @@ impl Report {
             Style::Short => say(findings::short(finding))?,
             Style::Github => say(github::annotation(finding))?,
             Style::Sarif => self.held.push(finding.clone()),
-            Style::Rich | Style::Json => say(findings::rich(finding))?,
+            Style::Rich | Style::Json | Style::Svrl => say(findings::rich(finding))?,
         }
         Ok(())
     }
@@ -136,6 +145,7 @@ impl Report {
         match self.style {
             Style::Rich | Style::Github => remark(self.tally.summary(self.is_project))?,
             Style::Sarif => json::print(&sarif::log(&self.held))?,
+            Style::Svrl => self.start_svrl().and_then(|()| say(svrl::END))?,
             Style::Short | Style::Json => {}
         }
         Ok(self.verdict)

@@ -6,7 +6,7 @@ use super::abilities::{
 };
 use super::features::{
     associate, code_actions, completion, definition, download, formatting, hover, names, on_type, plain_actions,
-    schemas, set_aside, structure, templates, wrappers,
+    schemas, set_aside, structure, templates, wrappers, xpath,
 };
 use super::inbox::{Inbox, Incoming};
 use super::messages::{failure, publish_diagnostics, show_message, uri_in};
@@ -59,6 +59,8 @@ impl<'b> Bridge<'b> {
             "lacuna/schemas" => self.serve(request, schemas::answer),
             "lacuna/wrappers" => self.serve(request, wrappers::answer),
             "lacuna/templates" => respond(request.id, templates::answer(&mut self.session, &request.params)),
+            "lacuna/evaluate" => respond(request.id, xpath::evaluate(&mut self.session, request.params)),
+            "lacuna/path" => respond(request.id, xpath::path(&mut self.session, request.params)),
             method => failure(request.id, ErrorCode::MethodNotFound, format!("there is no method {method}")),
         }
     }

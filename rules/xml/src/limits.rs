@@ -49,3 +49,7 @@ pub const TYPO_BYTES: usize = 64 << 20;
 pub const INTERACTIVE_TYPO_BYTES: usize = 8 << 20;
 /// One level of indentation, in spaces.
 pub const WIDEST_INDENT: usize = 16;
+/// The items that an expression gives to `lacuna xpath` or an editor, with their values and paths.
+pub const XPATH_ANSWER_BYTES: usize = 256 << 20;
+/// The prefixes of a document that such an expression can use.
+pub const XPATH_PREFIXES: usize = 1_000;

@@ -17,3 +17,4 @@ pub mod status;
 pub mod structure;
 pub mod templates;
 pub mod wrappers;
+pub mod xpath;

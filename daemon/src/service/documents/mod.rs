@@ -7,6 +7,7 @@ mod open;
 mod requests;
 mod rule_file;
 mod xml;
+mod xpath;
 
 pub use layout::{LEAST_BYTES_IN_PIECES, lay_out_here};
 

@@ -76,6 +76,10 @@ impl Responder<'_> {
             Request::LayOut(document, options) => {
                 self.read_for_editor(document)?.lay_out(options, library, interrupt).map(Response::Layout)
             }
+            Request::Evaluate(document, query) => {
+                self.read(document)?.evaluate(&query, library, interrupt).map(Response::Evaluation)
+            }
+            Request::PathAt(document, at) => self.read(document)?.path_at(at, library, interrupt).map(Response::Path),
             Request::Open(id, document) => self.open(id, document).map(|()| Response::Done),
             Request::Edit(id, edits) => documents.edit(id, &edits).map(|()| Response::Done),
             Request::Close(id) => {

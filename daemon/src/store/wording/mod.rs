@@ -4,7 +4,7 @@ mod sequences;
 
 pub use sequences::{SymbolKind, choices, describe_repair, sequence, symbols};
 
-use lacuna_client::{Cause, Change, Edit, Finding, Input, Location, Op, Relation, Severity};
+use lacuna_client::{Cause, Change, Edit, FailedTest, Finding, Input, Location, Op, Relation, Severity};
 use lacuna_rules::problem::{self, Problem};
 use lacuna_rules::text::source::{Source, Span};
 use lacuna_rules::{Error, Interrupt, Rule};
@@ -31,6 +31,7 @@ pub fn finding(problem: &Problem, home: &Source) -> Finding {
     let code = problem.code.as_str().into();
     let mut finding = Finding::from_parts(severity, code, problem.message.clone(), problem.help.clone(), location);
     finding.rule = problem.rule.as_deref().map(String::from);
+    finding.failed_test = problem.failed_test.as_deref().map(failed_test);
     finding.fingerprint = Some(baseline::fingerprint(source.text(), &problem.span));
     finding.cause = problem.cause.map(|cause| match cause {
         problem::Cause::NotDownloaded => Cause::NotDownloaded,
@@ -38,6 +39,12 @@ pub fn finding(problem: &Problem, home: &Source) -> Finding {
         problem::Cause::Guess => Cause::Guess,
     });
     finding
+}
+
+fn failed_test(problem::FailedTest { test, path }: &problem::FailedTest) -> Box<FailedTest> {
+    let [role, flag, pattern] = [&test.role, &test.flag, &test.pattern].map(|part| part.as_deref().map(String::from));
+    let (expression, context) = (test.expression.to_string(), test.context.to_string());
+    FailedTest::from_parts(test.is_report, expression, role, flag, context, pattern, path.clone()).into()
 }
 
 /// For a problem that names its own file, or concerns the whole of `path`.

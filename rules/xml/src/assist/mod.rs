@@ -16,6 +16,7 @@ mod suggest;
 mod suggestion;
 mod templates;
 mod values;
+mod xpath;
 
 pub use explain::Explanation;
 pub use files::links;
@@ -25,3 +26,4 @@ pub use rename::{Renaming, renaming};
 pub use status::{Obstacle, SchemaStatus};
 pub use suggestion::{Suggestion, SuggestionKind};
 pub use templates::{DocumentTemplate, templates, templates_in_menu};
+pub use xpath::{NodePlace, XPathFailure, XPathItem, XPathQuery, XPathSubject};
