@@ -85,6 +85,18 @@
   (should (string-search "</b> <a>more</a>\n" (buffer-string)))
   (await (lambda () (equal (lacuna-mode-line) " [not checked: no schema] "))))
 
+(ert-deftest a-copied-xpath-leads-back-to-its-place ()
+  (with-temp-file "paths.xml" (insert "<top><a/><a n='é'/></top>\n"))
+  (visit "paths.xml")
+  (search-forward " n")
+  (lacuna-copy-xpath)
+  (should (equal (current-kill 0) "/top[1]/a[2]/@n"))
+  (lacuna-evaluate-xpath "count(../a)")
+  (should (equal (current-kill 0) "2"))
+  (choosing-the-first (lacuna-evaluate-xpath "//a"))
+  (should (looking-at "<a/>"))
+  (should (string-search "did you mean" (cadr (should-error (lacuna-evaluate-xpath "cuont(a)") :type 'user-error)))))
+
 (ert-deftest a-new-document-starts-from-a-template ()
   (choosing-the-first (lacuna-new-document "new.xml"))
   (should (string-search "<!DOCTYPE r SYSTEM \"r.dtd\">\n<r>" (buffer-string)))

@@ -182,6 +182,33 @@ test("a rule set gets end tags, and a fault in its XPath is shown", async () => 
   await editor.shows("<p></p>\n");
 });
 
+test("a rule's own quick fix is offered, and a change to the rule counts at once", async () => {
+  const rules = (word) => `<schema xmlns="http://purl.oclc.org/dsdl/schematron" queryBinding="xslt2"
+    xmlns:sqf="http://www.schematron-quickfix.com/validator/process"><pattern><rule context="p">
+    <report test="contains(., '${word}')" sqf:fix="plain">Write plainly</report>
+    <sqf:fix id="plain"><sqf:description><sqf:title>Say use</sqf:title></sqf:description>
+    <sqf:stringReplace match="text()" regex="${word}">use</sqf:stringReplace></sqf:fix></rule></pattern></schema>`;
+  editor.write(".lacuna/plain.sch", rules("leverage"));
+  await openChecked("plain.xml", '<?xml-model href=".lacuna/plain.sch"?>\n<$0p>R&amp;D utilize tea</p>\n', "plain.sch");
+  editor.write(".lacuna/plain.sch", rules("utilize"));
+  await editor.page.waitForSelector(".squiggly-error");
+  await editor.run("Quick Fix...");
+  await editor.pick(ACTION, "Say use");
+  await editor.shows("<p>R&amp;D use tea</p>");
+});
+
+test("an XPath is evaluated, leads to its node, and is copied from there", async () => {
+  await openChecked("paths.dita", topic("<p>$0One</p>\n<p>Two <b>bold</b></p>"));
+  await editor.run("Lacuna: Evaluate XPath");
+  await editor.sees(".quick-input-message", "An XPath expression");
+  await editor.type("../p/b\n");
+  await editor.sees(".quick-input-list .monaco-list-row.focused", "<b>bold</b>");
+  await editor.press("Enter");
+  await editor.sees(".statusbar-item", "Ln 4, Col 8");
+  await editor.run("Lacuna: Copy the XPath Here");
+  await editor.sees(".statusbar-item", "Copied /concept[1]/conbody[1]/p[2]/b[1]");
+});
+
 test("the whole project is checked into the Problems panel, also after a restart", async () => {
   editor.write("never/opened.dita", topic("<b/>"));
   await openChecked("restart.dita", topic("$0"));

@@ -183,10 +183,10 @@ Otherwise both would mark the same text, under different schemas."
   "Have the server run COMMAND with ARGUMENTS."
   (lacuna--request :workspace/executeCommand (list :command command :arguments (or arguments []))))
 
-(defun lacuna--choose (prompt entries)
-  "Read one of the server's ENTRIES with PROMPT."
+(defun lacuna--choose (prompt entries &optional width)
+  "Read one of the server's ENTRIES with PROMPT.  WIDTH is that of their details."
   (let* ((describe (lambda (entry)
-                     (let ((detail (truncate-string-to-width (or (plist-get entry :detail) "") 60)))
+                     (let ((detail (truncate-string-to-width (or (plist-get entry :detail) "") (or width 60))))
                        (cons (string-trim (concat (plist-get entry :title) "  " detail)) entry))))
          (choices (or (mapcar describe entries) (user-error "There is nothing to choose from here"))))
     (cdr (assoc (completing-read prompt choices nil t) choices))))
@@ -208,6 +208,35 @@ Otherwise both would mark the same text, under different schemas."
          (wrapper (lacuna--choose "Wrap in: " (lacuna--request :lacuna/wrappers (list :range range)))))
     (eglot--apply-text-edits (plist-get wrapper :edits))
     (goto-char (eglot--lsp-position-to-point (plist-get wrapper :cursor)))))
+
+(defun lacuna--ask-here (method &optional params)
+  "Send METHOD with PARAMS about point, and tell the user if it is refused."
+  (condition-case refusal
+      (lacuna--request method `(:position ,(eglot--pos-to-lsp-position) ,@params))
+    (jsonrpc-error (user-error "%s" (alist-get 'jsonrpc-error-message (cddr refusal))))))
+
+(defvar lacuna--xpath-history nil
+  "The expressions that `lacuna-evaluate-xpath' has read.")
+
+(defun lacuna-evaluate-xpath (expression)
+  "Evaluate the XPath EXPRESSION from the element at point.
+Go to one of the nodes that it selects, or copy one of its values."
+  (interactive (list (read-string "XPath: " nil 'lacuna--xpath-history)))
+  (let* ((items (lacuna--ask-here :lacuna/evaluate (list :expression expression)))
+         (item (pcase (length items)
+                 (0 (user-error "The expression selects nothing"))
+                 (1 (elt items 0))
+                 (count (lacuna--choose (format "%d found: " count) items most-positive-fixnum))))
+         (range (plist-get item :range)))
+    (if (not range)
+        (kill-new (message "%s" (plist-get item :title)))
+      (push-mark)
+      (goto-char (eglot--lsp-position-to-point (plist-get range :start))))))
+
+(defun lacuna-copy-xpath ()
+  "Copy the XPath of the attribute or element at point."
+  (interactive)
+  (kill-new (message "%s" (or (lacuna--ask-here :lacuna/path) (user-error "Put point in an element first")))))
 
 (defun lacuna-new-document (file)
   "Start the new FILE from a template."

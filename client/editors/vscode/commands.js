@@ -9,6 +9,7 @@ const vscode = require("vscode");
 /** @typedef {Entry & { command?: Command, file?: string }} SchemaAction */
 /** @typedef {Entry & { edits: TextEdit[], cursor: Position }} Wrapper */
 /** @typedef {Entry & { extension: string, snippet: string }} Template */
+/** @typedef {Entry & { range?: import("vscode-languageclient/node").Range }} XPathItem */
 
 /**
  * Shows a list that filters as one types.
@@ -145,10 +146,64 @@ async function newDocument(client) {
   }
 }
 
+/** @param {LanguageClient} client */
+function cursorParams(client) {
+  const { document, selection } = activeEditor();
+  return client.code2ProtocolConverter.asTextDocumentPositionParams(document, selection.active);
+}
+
+/** It is offered again, since an expression is seldom right at the first try. */
+let lastExpression = "";
+
+/** @param {LanguageClient} client */
+async function evaluateXPath(client) {
+  const [editor, params] = [activeEditor(), cursorParams(client)];
+  const prompt = "An XPath expression. A relative path starts from the element at the cursor";
+  const expression = await vscode.window.showInputBox({ prompt, value: lastExpression });
+  if (!expression) {
+    return;
+  }
+  lastExpression = expression;
+  /** @type {XPathItem[]} */
+  const items = await client.sendRequest("lacuna/evaluate", { ...params, expression });
+  if (items.length === 0) {
+    vscode.window.showInformationMessage("The expression selects nothing.");
+    return;
+  }
+  const chosen = await choose(items, `${items.length} found. Choose a node to go to it, or a value to copy it`);
+  if (chosen?.range) {
+    const { start, end } = client.protocol2CodeConverter.asRange(chosen.range);
+    editor.selection = new vscode.Selection(end, start);
+    editor.revealRange(editor.selection, vscode.TextEditorRevealType.InCenterIfOutsideViewport);
+  } else if (chosen) {
+    await vscode.env.clipboard.writeText(chosen.title);
+  }
+}
+
+/** @param {LanguageClient} client */
+async function copyXPath(client) {
+  const SHOWN_MILLISECONDS = 8000;
+  /** @type {string | null} */
+  const path = await client.sendRequest("lacuna/path", cursorParams(client));
+  if (!path) {
+    throw new Error("Put the cursor in an element first.");
+  }
+  await vscode.env.clipboard.writeText(path);
+  vscode.window.setStatusBarMessage(`Copied ${path}`, SHOWN_MILLISECONDS);
+}
+
 async function check() {
   await forProject("lacuna.checkProject");
   await vscode.commands.executeCommand("workbench.panel.markers.view.focus");
 }
 
 /** @type {Record<string, (client: LanguageClient) => unknown>} */
-module.exports = { download: () => forProject("lacuna.fetchProject"), chooseSchema, check, wrap, newDocument };
+module.exports = {
+  download: () => forProject("lacuna.fetchProject"),
+  chooseSchema,
+  check,
+  wrap,
+  newDocument,
+  evaluateXPath,
+  copyXPath,
+};

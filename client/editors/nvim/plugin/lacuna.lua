@@ -43,6 +43,8 @@ for name, options in pairs({
   Wrap = { desc = "Wrap the selection, or the word or element at the cursor", range = true },
   Schema = { desc = "Download, choose or open the schema" },
   New = { desc = "Start a new file from a template", nargs = "?", complete = "file" },
+  XPath = { desc = "List what an XPath expression selects, starting from the cursor's element", nargs = 1 },
+  CopyXPath = { desc = "Yank the XPath of the cursor's place", register = true },
   Fetch = { desc = "Download the schemas that the project needs" },
   Check = { desc = "Check the whole project into the diagnostics" },
   Restart = { desc = "Restart the project's daemon" },

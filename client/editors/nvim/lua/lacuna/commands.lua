@@ -114,6 +114,36 @@ function M.wrap(options)
   end)
 end
 
+---Shows a single value as a message, and puts anything more into the location list.
+---@param options { args: string }
+function M.xpath(options)
+  local items, refusal = server.ask("lacuna/evaluate", { expression = options.args })
+  if #(items or {}) == 0 then
+    vim.notify("Lacuna: " .. (refusal or "the expression selects nothing"), vim.log.levels.WARN)
+  elseif #items == 1 and not items[1].range then
+    vim.notify(items[1].title)
+  else
+    local function entry(item)
+      local start = item.range and item.range.start
+      local place = start and { bufnr = vim.fn.bufnr(), lnum = start.line + 1, col = start.character + 1 }
+      return vim.tbl_extend("force", place or {}, { text = item.title })
+    end
+    vim.fn.setloclist(0, {}, " ", { title = options.args, items = vim.tbl_map(entry, items) })
+    vim.cmd("lopen")
+  end
+end
+
+---@param options { reg: string }
+function M.copyxpath(options)
+  local path, refusal = server.ask("lacuna/path")
+  if type(path) == "string" then
+    vim.fn.setreg(options.reg ~= "" and options.reg or vim.v.register, path)
+    vim.notify(path)
+  else
+    vim.notify("Lacuna: " .. (refusal or "put the cursor in an element first"), vim.log.levels.WARN)
+  end
+end
+
 function M.schema()
   choose(server.ask("lacuna/schemas"), "Schema:", function(entry)
     if entry.command then

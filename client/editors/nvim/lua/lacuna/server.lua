@@ -4,6 +4,7 @@ local M = {}
 ---@param method string Without `textDocument/`, if it starts with that.
 ---@param more table?
 ---@return any result
+---@return string? refusal
 function M.ask(method, more)
   local position = { line = vim.fn.line(".") - 1, character = vim.fn.col(".") - 1 }
   local params = { textDocument = { uri = vim.uri_from_bufnr(0) }, position = position, positions = { position } }
@@ -11,7 +12,8 @@ function M.ask(method, more)
   method = method:find("/") and method or "textDocument/" .. method
   local answers = vim.lsp.buf_request_sync(0, method, params, method:find("^textDocument/") and 2000 or 30000)
   local answer = (answers or {})[vim.b.lacuna_client]
-  return answer and answer.result
+  local refusal = answer and (answer["err"] or answer["error"])
+  return answer and answer.result, refusal and refusal.message
 end
 
 ---Waits for a server that has only just been started.
