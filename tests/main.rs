@@ -16,6 +16,7 @@ mod outside;
 mod pipeline;
 mod projects;
 mod reload;
+mod schematron;
 mod setting_aside;
 mod soak;
 mod support;

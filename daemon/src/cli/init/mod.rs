@@ -1,6 +1,7 @@
 //! `lacuna init`: a project's first day in one step.
 
 mod stocktaking;
+mod suggestions;
 
 use super::args::{Common, Fetch, Init, SchemaOptions};
 use super::baselines::{Baselines, Use};
@@ -39,7 +40,11 @@ pub fn run(common: &Common, args: &Init) -> Result<Verdict> {
         stock.note_faults(path, &review);
         Ok(())
     })?;
-    stock.lines().iter().try_for_each(|line| say(inert(line)))?;
+    stock
+        .lines()
+        .iter()
+        .chain(&suggestions::lines(&listing.files, &directory))
+        .try_for_each(|line| say(inert(line)))?;
 
     if stock.has_errors() && !wants_baseline(args)? {
         say("Next: `lacuna check --project` shows the errors, and `--write-baseline` accepts them for now.")?;

@@ -74,20 +74,36 @@ pub fn namespace_without_https(written: &str) -> Option<String> {
     (PUBLISHERS.iter().any(|publisher| rest.starts_with(publisher)) || is_listed()).then_some(meant)
 }
 
+fn rows_for_namespace(kind: &'static str, sought: &Sought) -> impl Iterator<Item = [&'static str; 3]> {
+    let key = sought.namespace.map(|namespace| format!("{}\t", if namespace.is_empty() { "-" } else { namespace }));
+    let fields =
+        move |row: &'static str| row.strip_prefix(key.as_ref()?)?.split('\t').collect::<Vec<_>>().try_into().ok();
+    rows(kind).filter_map(fields)
+}
+
+fn fits(listed: &str, actual: Option<&str>) -> bool {
+    listed == "*" || Some(listed) == actual
+}
+
+fn is_for_root(listed: &str, sought: &Sought) -> bool {
+    match listed.split_once(' ') {
+        Some((root, telltale)) => fits(root, sought.root) && sought.root_text.contains(telltale),
+        None => fits(listed, sought.root) || (sought.root.is_none() && sought.namespace != Some("")),
+    }
+}
+
+/// The title and the address of the Schematron that is published for a kind of document.
+pub fn rules_for(sought: &Sought) -> Option<(&'static str, &'static str)> {
+    let row = rows_for_namespace("rules", sought).find(|[root, ..]| is_for_root(root, sought));
+    row.map(|[_, title, address]| (title, address))
+}
+
 fn by_namespace(sought: &Sought) -> Vec<Url> {
-    let Some(namespace) = sought.namespace else { return Vec::new() };
-    let key = format!("{}\t", if namespace.is_empty() { "-" } else { namespace });
-    let fits = |listed: &str, actual: Option<&str>| listed == "*" || Some(listed) == actual;
     let mut found = Vec::new();
     let mut chosen = None;
-    for row in rows("namespace").filter_map(|row| row.strip_prefix(&key)) {
-        let [root, version, address] = row.split('\t').collect::<Vec<_>>()[..] else { continue };
+    for [root, version, address] in rows_for_namespace("namespace", sought) {
         let is_readable = sought.extension.is_none_or(|extension| address.rsplit('.').next() == Some(extension));
-        let is_for_root = match root.split_once(' ') {
-            Some((root, telltale)) => fits(root, sought.root) && sought.root_text.contains(telltale),
-            None => fits(root, sought.root) || (sought.root.is_none() && !namespace.is_empty()),
-        };
-        if !is_readable || !is_for_root || !fits(version, sought.version) {
+        if !is_readable || !is_for_root(root, sought) || !fits(version, sought.version) {
             continue;
         }
         // A more general row is no stand-in for those that fit better.
@@ -151,7 +167,10 @@ mod tests {
     fn every_row_is_whole_and_leads_to_a_network_address() {
         for line in INDEX.lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
             let fields: Vec<_> = line.split('\t').collect();
-            assert!(matches!((fields[0], fields.len()), ("public" | "moved" | "file", 3) | ("namespace", 5)), "{line}");
+            assert!(
+                matches!((fields[0], fields.len()), ("public" | "moved" | "file", 3) | ("namespace" | "rules", 5)),
+                "{line}"
+            );
             assert!(address::remote(fields[fields.len() - 1]).is_some(), "{line}");
         }
     }
