@@ -28,7 +28,8 @@ impl Interrupt {
         self.check_at(0)
     }
 
-    fn check_at(&self, steps: u64) -> Result<()> {
+    #[doc(hidden)]
+    pub fn check_at(&self, steps: u64) -> Result<()> {
         let is_late = self.after_steps.is_some_and(|most| steps > most);
         let is_flagged = self.flag.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed));
         if is_late || is_flagged { Err(Error::Interrupted) } else { Ok(()) }
