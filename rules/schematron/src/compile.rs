@@ -296,8 +296,8 @@ impl<'a> Builder<'a> {
         let written = Test {
             is_report: word(element) == "report",
             expression: text(element, "test").unwrap_or_default().into(),
-            role: text(element, "role").map(Into::into),
-            flag: text(element, "flag").map(Into::into),
+            role: text(element, "role").or(text(rule, "role")).map(Into::into),
+            flag: text(element, "flag").or(text(rule, "flag")).map(Into::into),
             context: text(rule, "context").unwrap_or_default().into(),
             pattern: value_of(pattern, "id").map(Into::into),
         };

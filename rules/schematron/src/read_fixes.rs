@@ -142,7 +142,7 @@ impl<'a> FixReader<'_, 'a> {
         let operation = match fix_word(element) {
             "add" => Operation::Add(self.position(element)?),
             "stringReplace" => {
-                let regex = self.reader.read(element, "regex", Compiler::template)?.into();
+                let regex = self.reader.read(element, "regex", regex_template)?.into();
                 let flags = self.reader.template(element, "flags", Expr::text("")).into();
                 Operation::ReplaceText { regex, flags, groups: self.reader.compiler.scope.declare_groups() }
             }
@@ -190,4 +190,14 @@ impl<'a> FixReader<'_, 'a> {
         branches.remove(branches.len() - 2);
         Ok(Expr::new(Op::If, branches))
     }
+}
+
+/// A regex is a value template, but whoever writes `\d{3}` or `\p{L}` means the braces of a regex.
+fn regex_template(compiler: &mut Compiler, text: &str) -> Result<Expr> {
+    let is_own_brace = |(at, _)| {
+        let inside = text[at + 1..].split_once('}').map_or("", |(inside, _)| inside);
+        let is_count = !inside.is_empty() && inside.bytes().all(|byte| byte.is_ascii_digit() || byte == b',');
+        !inside.starts_with('{') && (is_count || ["\\p", "\\P"].iter().any(|class| text[..at].ends_with(class)))
+    };
+    if text.match_indices('{').all(is_own_brace) { Ok(Expr::text(text)) } else { compiler.template(text) }
 }

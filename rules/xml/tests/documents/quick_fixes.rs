@@ -62,7 +62,9 @@ fn what_is_kept_stays_as_it_is_written() {
     let doctype = "<!DOCTYPE r [<!ENTITY e 'Tea'><!ENTITY m '<i/>x'><!ATTLIST b class CDATA 'default'>]>";
     let inside = "&e;&#160;<![CDATA[<]]><i  k = 'v'/><!-- c -->";
     let text = format!("{doctype}<r><b id='&e;'>{inside}</b></r>");
-    assert_fix("b", "<sqf:replace select='node()'/>", &text, &format!("{doctype}<r>{inside}</r>"));
+    let unwrap = "<sqf:replace select='node()'/>";
+    assert_fix("b", unwrap, &format!("{doctype}<r><b>{inside}</b></r>"), &format!("{doctype}<r>{inside}</r>"));
+    assert_fix("b", unwrap, &text, "");
     let rename =
         "<sqf:replace node-type='element' target='em'><xsl:apply-templates select='@*'/><sqf:keep/></sqf:replace>";
     assert_fix("b", rename, &text, &format!("{doctype}<r><em id='&e;'>{inside}</em></r>"));
@@ -117,4 +119,41 @@ fn groups_conditions_calls_and_repetitions_decide_what_is_offered() {
 fn a_faulty_fix_is_no_fault_of_the_document() {
     let project = with_fixes("r", "<sqf:fix id='f'><sqf:delete match='(('/></sqf:fix>");
     assert_eq!((project.check("<r/>").len(), offers(&project, "<r/>").len()), (1, 0));
+}
+
+#[test]
+fn a_fix_that_would_lose_what_no_node_shows_is_not_offered() {
+    let rename = "<sqf:replace node-type='element' target='q' select='@*|node()'/>";
+    for content in ["&ldquo;Hi&rdquo;", "&copy;", "<b/>&mdash;<b/>"] {
+        assert_fix("p", rename, &format!("<!DOCTYPE r SYSTEM 'missing.dtd'><r><p>{content}</p></r>"), "");
+    }
+    assert_fix(
+        "p",
+        rename,
+        "<r xmlns:xi='http://www.w3.org/2001/XInclude'><p><xi:include href='i'><xi:fallback/></xi:include></p></r>",
+        "",
+    );
+    assert_fix("p", rename, "<r><p xmlns:y='urn:y' type='y:T'/></r>", "");
+    let reword = "<sqf:replace match='text()' select=\"replace(., 'Use', 'Try')\"/>";
+    assert_fix("p", reword, "<!DOCTYPE p [<!ENTITY e 'Acme'>]><p>Use &e;</p>", "");
+    assert_fix("p", reword, "<p><![CDATA[Use a<b]]></p>", "");
+    assert_fix("p", reword, "<p>Use&#160;it</p>", "<p>Try&#160;it</p>");
+}
+
+#[test]
+fn a_fix_leaves_the_document_well_formed() {
+    assert_fix("p", "<sqf:delete/>", "<r>a]]<p/>>b</r>", "");
+    let add = |name| format!("<sqf:add node-type='attribute' target='n:{name}'>1</sqf:add>");
+    assert_fix("p", &(add("a") + &add("b")), "<p/>", "<p xmlns:n=\"urn:n\" n:a=\"1\" n:b=\"1\"/>");
+    let ascii = |content| format!("<?xml version='1.0' encoding='US-ASCII'?><p>{content}</p>");
+    assert_fix("p", "<sqf:add>é</sqf:add>", &ascii("t"), &ascii("&#233;t"));
+}
+
+#[test]
+fn a_replacement_in_text_does_what_its_author_meant() {
+    let replace = |regex, new| format!("<sqf:stringReplace match='text()' regex='{regex}'>{new}</sqf:stringReplace>");
+    assert_fix("p", &replace(" +", " "), "<p>a  b c</p>", "<p>a b c</p>");
+    for regex in [r"\d{3}", r"\d{{3}}", r"\p{Nd}{3,}", "{555 + 0}"] {
+        assert_fix("p", &replace(regex, "N"), "<p>555 and 13</p>", "<p>N and 13</p>");
+    }
 }

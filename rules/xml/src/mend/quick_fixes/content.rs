@@ -38,7 +38,11 @@ impl<'w> Writer<'w> {
         Some(self.text)
     }
 
-    pub fn attribute(mut self, attribute: Node) -> Option<String> {
+    /// The prefixes of the `earlier` new attributes of its element are declared already.
+    pub fn attribute<'a>(mut self, attribute: Node, earlier: impl Iterator<Item = Node<'a>>) -> Option<String> {
+        for other in earlier {
+            self.qualify(other.name(), true)?;
+        }
         self.write_attribute(attribute)?;
         Some(self.text.split_off(" ".len()))
     }
@@ -84,7 +88,18 @@ impl<'w> Writer<'w> {
 
     fn escaped(&mut self, text: &str) {
         let escaped = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('\r', "&#13;");
-        self.text += &escaped.replace('\n', spacing::line_end(self.written.view.text));
+        self.text += &self.encodable(&escaped).replace('\n', spacing::line_end(self.written.view.text));
+    }
+
+    /// With character references for what the document's encoding may lack, and for spaces that look like plain ones.
+    fn encodable(&self, text: &str) -> String {
+        let declaration = self.written.view.text.strip_prefix("<?xml").unwrap_or_default();
+        let (pairs, _) = markup::pseudo_attributes(declaration.split_once("?>").map_or("", |(inside, _)| inside));
+        let encoding = pairs.into_iter().find(|&(name, _)| name == "encoding");
+        let is_unicode = encoding.is_none_or(|(_, encoding)| encoding.to_ascii_uppercase().starts_with("UTF"));
+        let is_plain = |character: char| character.is_ascii() || (is_unicode && !character.is_whitespace());
+        let write = |character| if is_plain(character) { character.into() } else { format!("&#{};", character as u32) };
+        text.chars().map(write).collect()
     }
 
     fn element(&mut self, element: Node) -> Option<()> {
@@ -118,7 +133,7 @@ impl<'w> Writer<'w> {
         let original = self.original(attribute).filter(|original| original.name().written() == name);
         let whole = match original.and_then(|original| self.written.span_of(original)) {
             Some(span) => self.written.view.text[span].into(),
-            None => format!("{name}=\"{}\"", markup::escape(attribute.value()).replace("&apos;", "'")),
+            None => format!("{name}=\"{}\"", self.encodable(&markup::escape(attribute.value())).replace("&apos;", "'")),
         };
         self.text += &format!("{declaration} {whole}");
         Some(())

@@ -4,6 +4,7 @@
 //! would touch what an entity or an include has brought, or leave the document malformed.
 
 mod content;
+mod losses;
 mod written;
 
 use super::spacing;
@@ -143,7 +144,7 @@ impl<'a> Editor<'_, 'a> {
     fn set_attributes(&mut self, element: Node<'a>, attributes: &[Node<'a>]) -> Option<()> {
         for &attribute in attributes {
             let tag = self.written.element(element)?;
-            let new = Writer::new(self.written, element).attribute(attribute)?;
+            let new = self.attribute_text(element, attribute)?;
             match same_named(element, attribute).and_then(|old| self.written.span_of(old)) {
                 Some(old) => self.edits.push((old, new)),
                 None => {
@@ -159,12 +160,20 @@ impl<'a> Editor<'_, 'a> {
 
     fn replace_attribute(&mut self, old: Node<'a>, attributes: &[Node<'a>]) -> Option<()> {
         let (element, span) = (old.parent()?, self.written.span_of(old)?);
-        let each = attributes.iter().map(|&attribute| Writer::new(self.written, element).attribute(attribute));
-        let new = each.collect::<Option<Vec<_>>>()?.join(" ");
+        let mut each = Vec::new();
+        for &attribute in attributes {
+            each.push(self.attribute_text(element, attribute)?);
+            self.attributes.push((element, attribute));
+        }
+        let new = each.join(" ");
         let after_previous = self.written.view.text[..span.start].trim_end_matches(is_space).len();
         self.edits.push((if new.is_empty() { after_previous..span.end } else { span }, new));
-        self.attributes.extend(attributes.iter().map(|&attribute| (element, attribute)));
         Some(())
+    }
+
+    fn attribute_text(&self, element: Node<'a>, attribute: Node<'a>) -> Option<String> {
+        let earlier = self.attributes.iter().filter(|(owner, _)| *owner == element).map(|&(_, earlier)| earlier);
+        Writer::new(self.written, element).attribute(attribute, earlier)
     }
 
     /// Whether a new attribute has the name of another new one, or of one that stays.
@@ -190,7 +199,8 @@ impl<'a> Editor<'_, 'a> {
         self.edits.retain(|(span, new)| view.text[span.clone()] != *new);
         self.edits.sort_by_key(|(span, _)| (span.start, span.end));
         let are_apart = self.edits.windows(2).all(|pair| pair[0].0.end <= pair[1].0.start);
-        (are_apart && !self.doubles_an_attribute(changes)).then_some(self.edits)
+        (are_apart && !self.doubles_an_attribute(changes) && losses::are_harmless(view.text, &self.edits))
+            .then_some(self.edits)
     }
 }
 
