@@ -169,6 +169,7 @@ impl Expansion {
         value: &mut String,
     ) -> Result<(), Problem> {
         let syntax = |message| Problem::syntax(0..0, message);
+        let mut first_unknown = None;
         while let Some(at) = raw.find(['&', '<', '\t', '\n', '\r']) {
             value.push_str(&raw[..at]);
             raw = &raw[at..];
@@ -187,7 +188,15 @@ impl Expansion {
                 Reference::Entity(name) => match predefined(name) {
                     Some(character) => value.push(character),
                     None => {
-                        let Replacement::Internal(text) = self.look_up(entities, name)? else {
+                        let replacement = match self.look_up(entities, name) {
+                            Ok(replacement) => replacement,
+                            // The rest of the value still counts.
+                            Err(problem) => {
+                                first_unknown.get_or_insert(problem);
+                                continue;
+                            }
+                        };
+                        let Replacement::Internal(text) = replacement else {
                             return Err(syntax(format!(
                                 "an attribute's value cannot use the external entity {}",
                                 quote(name)
@@ -202,6 +211,6 @@ impl Expansion {
             }
         }
         value.push_str(raw);
-        Ok(())
+        first_unknown.map_or(Ok(()), Err)
     }
 }
