@@ -21,7 +21,10 @@ pub fn print_diff(old: &Original, new: &Edited) -> io::Result<()> {
 }
 
 pub fn header(old: &Original) -> String {
-    format!("--- {0}\n+++ {0}\n", inert(&short_path(&old.name)))
+    let name = short_path(&old.name);
+    // `patch` ends a name at a space, unless a tab follows it.
+    let end = if name.contains(' ') { "\t" } else { "" };
+    format!("--- {0}{end}\n+++ {0}{end}\n", inert(&name))
 }
 
 fn hunks(old: &str, new: &str) -> String {
