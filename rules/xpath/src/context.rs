@@ -4,7 +4,8 @@ use crate::error::Result;
 use crate::meter::Meter;
 use crate::regex::{Regex, Regexes};
 use crate::tree::{IdRole, Kind, Node, NodeId, OwnedTree, Tree, XML_NAMESPACE};
-use crate::value::{Moment, Sequence, Text, Type};
+use crate::value::cast::from_typed;
+use crate::value::{Item, Moment, Sequence, Text, Type};
 use foldhash::HashMap;
 use lacuna_rules::text::names::words;
 use smallvec::SmallVec;
@@ -46,6 +47,8 @@ pub struct Context<'a> {
     pub meter: Meter,
     pub(crate) host: &'a dyn Host,
     pub(crate) is_version_1: bool,
+    /// The session's document has values of a schema's types.
+    pub(crate) is_typed: bool,
     /// The absolute address of the file that the expressions are written in.
     pub(crate) base: &'a str,
     pub(crate) regexes: &'a Regexes,
@@ -62,6 +65,13 @@ impl<'a> Context<'a> {
             let since_epoch = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
             Moment { ty: Type::DateTime, local: since_epoch.as_millis() as i64 * 1000, zone: Some(0) }
         })
+    }
+
+    /// The items with its typed value, which may be a list, in place of each node that has one. Whatever takes the
+    /// values of nodes must ask this first.
+    #[inline]
+    pub(crate) fn with_typed_values(&self, items: Sequence<'a>) -> Sequence<'a> {
+        if self.is_typed { typed_values(&items) } else { items }
     }
 
     pub(crate) fn regex(&self, pattern: &str, flags: &str) -> Result<Arc<Regex>> {
@@ -95,6 +105,15 @@ impl<'a> Context<'a> {
         let index = indexes.entry((root.skeleton().serial(), role == IdRole::Reference));
         index.or_insert_with(|| index_ids(root, role)).get(id).cloned().unwrap_or_default()
     }
+}
+
+#[cold]
+fn typed_values<'a>(items: &[Item<'a>]) -> Sequence<'a> {
+    let typed = |item: &Item<'a>| match item.as_node().and_then(|node| node.tree().typed_value(node.id())) {
+        Some(parts) => parts.into_iter().map(from_typed).collect(),
+        None => vec![item.clone()],
+    };
+    items.iter().flat_map(typed).collect()
 }
 
 fn index_ids(root: Node<'_>, role: IdRole) -> IdIndex<'_> {

@@ -156,6 +156,8 @@ pub enum NameTest {
     Local(Box<str>),
     /// That of a document's root element.
     OfRoot(Box<NameTest>),
+    /// With the local name of a built-in type that the node must have.
+    Typed(Box<(NameTest, Box<str>)>),
 }
 
 #[derive(Clone)]

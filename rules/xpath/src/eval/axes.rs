@@ -4,7 +4,7 @@ use super::session::{Focus, Session};
 use crate::error::Result;
 use crate::expr::{Axis, Expr, NameTest, NodeTest, Step};
 use crate::tree::{Kind, NameId, Node, NodeId, Skeleton};
-use crate::value::{Item, Sequence};
+use crate::value::{Item, NamedType, Sequence};
 use std::ops::Range;
 
 /// In a range of fewer nodes, to look at each is quicker than to use the index of names.
@@ -38,6 +38,7 @@ impl<'a> Session<'a> {
             NameTest::Namespace(namespace) => own.is_some_and(|own| skeleton.spelling(own).0 == &**namespace),
             NameTest::Local(local) => own.is_some_and(|own| skeleton.spelling(own).1 == &**local),
             NameTest::OfRoot(test) => node.elements().next().is_some_and(|root| self.has_name(root, test)),
+            NameTest::Typed(both) => self.has_name(node, &both.0) && has_type(node, &both.1),
         }
     }
 
@@ -120,6 +121,22 @@ impl<'a> Session<'a> {
             Axis::FollowingSibling | Axis::PrecedingSibling => from.parent().unwrap_or(from),
             Axis::Following | Axis::Preceding => from.root(),
         });
+    }
+}
+
+/// Of a schema's own types, only the nearest built-in one is known.
+fn has_type(node: Node, wanted: &str) -> bool {
+    let (value, is_attribute) = (node.tree().typed_value(node.id()), node.kind() == Kind::Attribute);
+    let own = match value.as_deref() {
+        Some([only]) => only.ty,
+        None if is_attribute => "untypedAtomic",
+        _ => "",
+    };
+    match wanted {
+        "anyType" => true,
+        "untyped" => !is_attribute && !node.tree().is_typed(),
+        "anySimpleType" => is_attribute || value.is_some(),
+        _ => NamedType::find(own).zip(NamedType::find(wanted)).is_some_and(|(own, wanted)| own.is_derived_from(wanted)),
     }
 }
 

@@ -51,11 +51,11 @@ impl<'a> Session<'a> {
         operands: &'a [Expr],
         focus: Focus<'_, 'a>,
     ) -> Result<bool> {
-        let mut left = self.evaluate(&operands[0], focus)?;
+        let mut left = self.values(&operands[0], focus)?;
         if left.is_empty() && !self.context.is_version_1 {
             return Ok(false);
         }
-        let mut right = self.evaluate(&operands[1], focus)?;
+        let mut right = self.values(&operands[1], focus)?;
         let is_boolean = |value: &Sequence| matches!(**value, [Item::Atom(Atom::Boolean(_))]);
         if self.context.is_version_1 && (is_boolean(&left) || is_boolean(&right)) {
             (left, right) = (Sequence::of(left.is_true()?), Sequence::of(right.is_true()?));
@@ -90,7 +90,7 @@ impl<'a> Session<'a> {
         // With several values on a side, `eq` is an error, which the plain filter reports.
         let most = if matches!(predicate.op, Op::CompareValues(_)) { 1 } else { usize::MAX };
         let strings_of = |session: &mut Self, side: usize, focus: Focus<'_, 'a>| {
-            let value = session.evaluate(&predicate.operands[side], focus)?;
+            let value = session.values(&predicate.operands[side], focus)?;
             Ok::<_, Box<Error>>(session.strings(&value).filter(|strings| strings.len() <= most))
         };
         if let Some(index) = self.index(site, &items, false, |session, item| strings_of(session, 0, Focus::on(item)))?

@@ -6,7 +6,7 @@ use crate::expr::{Expr, Op};
 use crate::functions::Call;
 use crate::meter::{Meter, Reach};
 use crate::program::Program;
-use crate::tree::{NameId, Node, NodeId};
+use crate::tree::{Kind, NameId, Node, NodeId};
 use crate::value::compare::Bucket;
 use crate::value::{Atom, Item, Sequence, Text};
 use foldhash::HashMap;
@@ -107,6 +107,7 @@ impl<'a> Session<'a> {
             meter: Meter::new(document, interrupt),
             host,
             is_version_1: program.is_version_1,
+            is_typed: document.tree().is_typed(),
             base: &program.base,
             regexes: &program.regexes,
             arena,
@@ -154,9 +155,15 @@ impl<'a> Session<'a> {
         Ok(self.single(expr, focus)?.map(Atom::into_text).unwrap_or_default())
     }
 
+    /// For an operand whose nodes stand for their values.
+    #[inline]
+    pub(super) fn values(&mut self, expr: &'a Expr, focus: Focus<'_, 'a>) -> Result<Sequence<'a>> {
+        self.evaluate(expr, focus).map(|items| self.context.with_typed_values(items))
+    }
+
     /// For an operand that takes at most one value. XPath 1.0 takes the first of several.
     pub(super) fn single(&mut self, expr: &'a Expr, focus: Focus<'_, 'a>) -> Result<Option<Atom<'a>>> {
-        let value = self.evaluate(expr, focus)?;
+        let value = self.values(expr, focus)?;
         let item =
             if self.context.is_version_1 { Ok(value.first()) } else { value.at_most_one(|| "this operand".into()) };
         Ok(item.map_err(|error| error.at(&expr.span))?.map(|item| item.atomize(self.meter())))
@@ -200,7 +207,12 @@ impl<'a> Session<'a> {
             Op::Boolean(value) => Ok(Sequence::of(*value)),
             Op::Fail(error) => Err(error.clone()),
             Op::ContextItem => Ok(Sequence::One(focus.item()?.clone())),
-            Op::Root => Ok(Sequence::node(Some(focus.node()?.root()))),
+            Op::Root => match focus.node()?.root() {
+                root if root.kind() == Kind::Document => Ok(Sequence::node(Some(root))),
+                _ => {
+                    Err(Error::dynamic("XPDY0050", "a path cannot start with `/` here, since no document is in sight"))
+                }
+            },
             Op::Position => focus.item().map(|_| Sequence::of(focus.position as i64)),
             Op::Last => focus.item().map(|_| Sequence::of(focus.size as i64)),
             Op::Local(slot) => self.local(*slot),
@@ -245,9 +257,9 @@ impl<'a> Session<'a> {
             }
             Op::Treat(ty) => self.evaluate(&operands[0], focus).and_then(|value| self.treat(value, ty)),
             Op::Convert(ty) => self.evaluate(&operands[0], focus).and_then(|value| self.convert(value, ty)),
-            Op::Cast(cast) => self.evaluate(&operands[0], focus).and_then(|value| self.cast(&value, cast)),
+            Op::Cast(cast) => self.values(&operands[0], focus).and_then(|value| self.cast(&value, cast)),
             Op::Castable(cast) => {
-                self.evaluate(&operands[0], focus).map(|value| Sequence::of(self.cast(&value, cast).is_ok()))
+                self.values(&operands[0], focus).map(|value| Sequence::of(self.cast(&value, cast).is_ok()))
             }
             Op::Builtin(builtin) => {
                 let arguments = self.evaluate_each(operands, focus)?;

@@ -71,7 +71,13 @@ impl<'a> Call<'_, 'a> {
 
     pub(super) fn atoms(&self, index: usize) -> impl Iterator<Item = Atom<'a>> {
         self.context.meter.charge(self.items(index).len());
-        self.items(index).iter().map(|item| item.atomize(&self.context.meter))
+        let values = self.values(index);
+        (0..values.len()).map(move |at| values[at].atomize(&self.context.meter))
+    }
+
+    /// The argument, with the typed values of its nodes.
+    pub(super) fn values(&self, index: usize) -> Sequence<'a> {
+        self.context.with_typed_values(self.arguments.get(index).cloned().unwrap_or_default())
     }
 
     fn argument_name(&self, index: usize) -> String {
@@ -92,7 +98,11 @@ impl<'a> Call<'_, 'a> {
     }
 
     pub(super) fn atom(&self, index: usize) -> Result<Option<Atom<'a>>> {
-        Ok(self.item(index)?.map(|item| item.atomize(&self.context.meter)))
+        let atomize = |item: &Item<'a>| item.atomize(&self.context.meter);
+        if self.context.is_typed {
+            return Ok(self.values(index).at_most_one(|| self.argument_name(index))?.map(atomize));
+        }
+        Ok(self.item(index)?.map(atomize))
     }
 
     pub(super) fn node(&self, index: usize) -> Result<Option<Node<'a>>> {

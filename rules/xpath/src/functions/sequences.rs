@@ -14,7 +14,7 @@ use std::ops::{Range, RangeBounds};
 
 pub const ALL: &[Builtin] = &[
     numeric("count", 1..=1, |call| Ok(Sequence::of(call.items(0).len() as i64))),
-    numeric("data", 0..=1, |call| Ok(call.atoms(0).collect())).implying(Implied::ContextItem),
+    numeric("data", 0..=1, data).implying(Implied::ContextItem),
     numeric("distinct-values", 1..=2, distinct_values),
     numeric("index-of", 2..=3, index_of),
     numeric("head", 1..=1, |call| Ok(part(call, 0..1).collect())),
@@ -38,6 +38,13 @@ fn part<'c, 'a>(call: &'c Call<'_, 'a>, range: Range<usize>) -> impl DoubleEnded
     let taken = &items[range.start.min(items.len())..range.end.min(items.len())];
     call.context.meter.charge(taken.len());
     taken.iter().cloned()
+}
+
+fn data<'a>(call: &Call<'_, 'a>) -> Result<Sequence<'a>> {
+    let meter = &call.context.meter;
+    meter.charge(call.items(0).len());
+    let value = |item: &Item<'a>| if item.as_node().is_some() { Item::Atom(item.atomize(meter)) } else { item.clone() };
+    Ok(call.values(0).iter().map(value).collect())
 }
 
 fn distinct_values<'a>(call: &Call<'_, 'a>) -> Result<Sequence<'a>> {

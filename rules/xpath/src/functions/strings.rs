@@ -8,7 +8,7 @@ use lacuna_rules::text::names::{is_space, is_xml_char, words};
 use lacuna_rules::text::wording::quote;
 
 pub const ALL: &[Builtin] = &[
-    function("string", 0..=1, |call| Ok(Sequence::of(text_of(call, 0)?))).implying(Implied::ContextItem),
+    function("string", 0..=1, string).implying(Implied::ContextItem),
     function("normalize-space", 0..=1, |call| Ok(Sequence::of(collapse_space(&call.string(0)?))))
         .implying(Implied::ContextString),
     numeric("string-length", 0..=1, |call| Ok(Sequence::of(call.string(0)?.chars().count() as i64)))
@@ -41,6 +41,11 @@ pub const ALL: &[Builtin] = &[
 ];
 
 /// Any value as a string.
+/// Of a node it is the text as written, also where a schema gives the node a type.
+fn string<'a>(call: &Call<'_, 'a>) -> Result<Sequence<'a>> {
+    Ok(Sequence::of(call.item(0)?.map(|item| item.atomize(&call.context.meter).into_text()).unwrap_or_default()))
+}
+
 fn text_of<'a>(call: &Call<'_, 'a>, index: usize) -> Result<Text<'a>> {
     Ok(call.atom(index)?.map(Atom::into_text).unwrap_or_default())
 }

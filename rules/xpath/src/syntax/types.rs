@@ -48,11 +48,16 @@ impl Parser<'_> {
             Some(kind @ (Kind::Element | Kind::Attribute)) => self.name_test(kind)?,
             _ => NameTest::Any,
         };
-        if self.cursor.sees(",") {
-            return Err(self.lacking("a test of a node's type"));
-        }
+        let name = if self.cursor.eat(",") { NameTest::Typed((name, self.type_of_node()?).into()) } else { name };
         self.cursor.expect(")")?;
         Ok(NodeTest { kind, name })
+    }
+
+    fn type_of_node(&mut self) -> Result<Box<str>> {
+        let name = self.written_name()?;
+        self.cursor.eat("?");
+        let is_general = matches!(name.local, "anyType" | "untyped" | "anySimpleType");
+        Ok(if is_general { name.local } else { self.type_named(&name)?.name }.into())
     }
 
     pub fn name_test(&mut self, kind: Kind) -> Result<NameTest> {
@@ -71,10 +76,13 @@ impl Parser<'_> {
     }
 
     pub fn type_named(&self, name: &WrittenName) -> Result<&'static NamedType> {
-        if &*self.namespace_of(name, "")? != SCHEMA_NAMESPACE && name.qualifier != Qualifier::None {
-            return Err(Error::unsupported(&format!("the type {} of a schema", quote(name.local))).at(&name.span));
+        let is_built_in =
+            &*self.namespace_of(name, self.scope.namespace_of("").unwrap_or_default())? == SCHEMA_NAMESPACE;
+        if !is_built_in && name.qualifier != Qualifier::None {
+            let unsupported = Error::unsupported(&format!("the type {} of a schema", quote(name.local)));
+            return Err(Box::new(Error { code: "XPST0051", ..*unsupported }).at(&name.span));
         }
-        let found = NamedType::find(name.local).filter(|_| name.qualifier != Qualifier::None);
+        let found = NamedType::find(name.local).filter(|_| is_built_in);
         found.ok_or_else(|| unknown("XPST0051", "type", name, NamedType::all().iter().map(|ty| ty.name)))
     }
 

@@ -46,6 +46,16 @@ pub enum IdRole {
     Reference,
 }
 
+/// One item of the value that a schema has given a node.
+#[derive(Clone, Debug)]
+pub struct TypedText {
+    /// The local name of the nearest built-in type.
+    pub ty: &'static str,
+    pub text: String,
+    /// For a qualified name, what its prefix stands for.
+    pub namespace: String,
+}
+
 pub trait Tree {
     /// The kinds, names and nesting of the nodes.
     fn skeleton(&self) -> &Skeleton;
@@ -69,6 +79,16 @@ pub trait Tree {
     /// The attributes that a DTD gives a role, in order.
     fn id_attributes(&self) -> &[(NodeId, IdRole)] {
         &[]
+    }
+
+    /// Whether some nodes have a [typed value](Self::typed_value).
+    fn is_typed(&self) -> bool {
+        false
+    }
+
+    /// `None` for a node whose value is just its text.
+    fn typed_value(&self, _node: NodeId) -> Option<Vec<TypedText>> {
+        None
     }
 
     /// For a node that an expression has copied: the serial number of the tree that it came from, and its number there.

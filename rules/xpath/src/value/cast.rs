@@ -1,6 +1,6 @@
 //! From one atomic type to another.
 
-use super::atom::Atom;
+use super::atom::{Atom, QName};
 use super::duration::Duration;
 use super::moment::Moment;
 use super::number::Number;
@@ -8,6 +8,7 @@ use super::sequence::Item;
 use super::text::{Text, collapse_space};
 use super::types::{NamedType, Restriction, Type};
 use crate::error::{Error, Result};
+use crate::tree::TypedText;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use lacuna_rules::text::names::is_space;
@@ -25,6 +26,10 @@ pub fn to_named<'a>(atom: Atom<'a>, target: &'static NamedType) -> Result<Item<'
             let text = collapse_space(&atom.clone().into_text());
             is_sound(&text).then_some(Atom::String(text)).ok_or_else(|| invalid(&atom, target))?
         }
+        Restriction::Zoned => match cast(atom, target.core)? {
+            zoned @ Atom::Moment(Moment { zone: Some(_), .. }) => zoned,
+            other => return Err(invalid(&other, target)),
+        },
         Restriction::Between(least, most) => {
             let integer = cast(atom, Type::Integer)?;
             let exact = if let Atom::Number(number) = &integer { number.to_exact() } else { None };
@@ -36,6 +41,18 @@ pub fn to_named<'a>(atom: Atom<'a>, target: &'static NamedType) -> Result<Item<'
         }
     };
     Ok(Item::Derived(target, narrowed.into()))
+}
+
+/// A value that XPath cannot hold in its type, such as a year of ten digits, stays text.
+pub fn from_typed<'a>(TypedText { ty, text, namespace }: TypedText) -> Item<'a> {
+    let text = Text::from(text);
+    let typed = match NamedType::find(if ty == "NOTATION" { "QName" } else { ty }) {
+        Some(ty) if ty.core == Type::QName => {
+            QName::parse(&text, |_| Some(&namespace)).map(|name| Item::Atom(Atom::QName(name.into()))).ok()
+        }
+        ty => ty.and_then(|ty| to_named(Atom::String(text.clone()), ty).ok()),
+    };
+    typed.unwrap_or(Item::Atom(Atom::Untyped(text)))
 }
 
 pub fn cast(atom: Atom, target: Type) -> Result<Atom> {

@@ -39,6 +39,8 @@ pub enum Restriction {
     Normalized,
     /// White space is collapsed, and the rest must pass.
     Token(fn(&str) -> bool),
+    /// It must have a time zone.
+    Zoned,
     /// `None` is no bound.
     Between(Option<i128>, Option<i128>),
 }
@@ -86,7 +88,7 @@ fn is_language(text: &str) -> bool {
 }
 
 /// The first of each [`Type`] is the widest.
-static ALL: [NamedType; 45] = [
+static ALL: [NamedType; 46] = [
     core(ANY, "", Type::Abstract),
     core("numeric", ANY, Type::Abstract),
     core("untypedAtomic", ANY, Type::Untyped),
@@ -112,6 +114,7 @@ static ALL: [NamedType; 45] = [
     core("hexBinary", ANY, Type::HexBinary),
     core("base64Binary", ANY, Type::Base64Binary),
     NamedType { restriction: Restriction::Normalized, ..core("normalizedString", "string", Type::String) },
+    NamedType { restriction: Restriction::Zoned, ..core("dateTimeStamp", "dateTime", Type::DateTime) },
     token("token", "normalizedString", |_| true),
     token("language", "token", is_language),
     token("NMTOKEN", "token", is_token),
