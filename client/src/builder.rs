@@ -4,6 +4,7 @@ use crate::client::Client;
 use crate::connection::Connection;
 use crate::error::{Error, Result};
 use crate::platform::{self, Stream};
+use crate::types::documents::XsdVersion;
 use crate::types::documents::absolute;
 use crate::wire;
 use std::io::{BufRead, BufReader};
@@ -34,6 +35,7 @@ pub struct Builder {
     opener: Option<Opener>,
     schematron: Vec<PathBuf>,
     phase: Option<String>,
+    xsd_version: Option<XsdVersion>,
 }
 
 impl Default for Builder {
@@ -48,6 +50,7 @@ impl Default for Builder {
             opener: None,
             schematron: Vec::new(),
             phase: None,
+            xsd_version: None,
         }
     }
 }
@@ -136,11 +139,19 @@ impl Builder {
         Self { phase: Some(name.into()), ..self }
     }
 
+    /// Has every XML Schema read as this version, and not as the one that it shows itself to be written for.
+    pub fn xsd_version(self, version: XsdVersion) -> Self {
+        Self { xsd_version: Some(version), ..self }
+    }
+
     pub(crate) fn open_for_client(&self) -> Result<Connection> {
         let mut connection = self.open(wire::VERSION)?;
         if !self.schematron.is_empty() || self.phase.is_some() {
             let request = wire::Request::UseSchematron(self.schematron.clone(), self.phase.clone());
             connection.call(&request, &crate::Canceller::default())?;
+        }
+        if let Some(version) = self.xsd_version {
+            connection.call(&wire::Request::UseXsdVersion(version), &crate::Canceller::default())?;
         }
         Ok(connection)
     }

@@ -83,6 +83,8 @@ pub enum Request {
     UseSchematron(#[serde(deserialize_with = "bounded::list")] Vec<PathBuf>, Option<String>),
     Evaluate(Document, XPathQuery),
     PathAt(Document, usize),
+    /// For all documents that this connection sends from now on.
+    UseXsdVersion(XsdVersion),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -255,17 +255,21 @@ fn the_messages_of_version_3() {
     assert_payload(Request::Review(vec![file.clone()]), "29 01 02'/d' 00 00 00");
     assert_payload(Request::WaysToIgnore(1, 2..3), "2a 01 02 03");
     assert_payload(Request::UseSchematron(vec!["a".into()], Some("p".into())), "2b 01 01 61 01 01 70");
+    assert_payload(Request::PathAt(file.clone(), 4), "2d 02'/d' 00 00 00 04");
+    assert_payload(Request::UseXsdVersion(lacuna_client::XsdVersion::V1_1), "2e 01");
     assert_payload(Response::Reviews(vec![Review::from_parts(Vec::new(), 2, false, true)]), "1e 01 00 02 00 01");
     let options = LayoutOptions::from_parts(None, Some(" ".into()), Expand::Always, Some(1..2));
     assert_payload(Request::LayOut(file, LayoutOptions::default()), "27 02'/d' 00 00 00 00 00 00 00");
     assert_payload(Request::LayOutOpen(1, options), "28 01 00 01 01 20 02 01 01 02");
     assert_payload(Response::Layout(Layout::from_parts(Vec::new(), Vec::new())), "1d 00 00");
     let edits = || vec![TextEdit::new(1..2, "x")];
-    let status = SchemaStatus::from_parts(vec!["/s".into()], Some(Obstacle::Faulty), Some("e".into()));
+    let status = SchemaStatus::from_parts(vec!["/s".into()], Some(Obstacle::Faulty), Some("e".into()), None);
     let template =
         Template::from_parts("n".into(), "k".into(), "e".into(), "t".into(), vec![Stop::from_parts(1, vec![])]);
     for (response, notation) in [
-        (Response::SchemaStatus(Some(status)), "18 01 01 02'/s' 01 03 01 01'e'"),
+        (Response::SchemaStatus(Some(status)), "18 01 01 02'/s' 01 03 01 01'e' 00"),
+        (Response::Evaluation(Evaluation::from_parts(Vec::new(), Vec::new())), "1f 00 00"),
+        (Response::Path(Some("p".into())), "20 01 01'p'"),
         (
             Response::Wrappers(vec![Wrapper::from_parts("n".into(), None, edits(), 5)]),
             "19 01 01'n' 00 01 01 02 01'x' 05",
@@ -286,7 +290,7 @@ fn what_is_new_in_a_finding_travels_beside_it() {
     let mut plain = whole.clone();
     let annotations = plain.take_annotations();
     assert_payload(plain.clone(), &format!("17 02 01 {FINDING} 01 {FINDING}"));
-    assert_payload(Response::Annotations(annotations.clone()), "1c 01 01 02 01 01'r' 01 01 01 01'f' 01 01");
+    assert_payload(Response::Annotations(annotations.clone()), "1c 01 01 02 01 01'r' 01 01 01 01'f' 01 01 00");
     plain.annotate(annotations);
     assert_eq!(plain, whole);
 }

@@ -104,8 +104,8 @@
   (should (equal (buffer-name) "r.dtd")))
 
 (ert-deftest nxml-validates-where-lacuna-has-no-schema ()
-  (with-temp-file "t.xsl" (insert "<stylesheet xmlns='http://www.w3.org/1999/XSL/Transform' version='1.0'/>"))
-  (visit "t.xsl")
+  (with-temp-file "t.rdf" (insert "<rdf:RDF xmlns:rdf='http://www.w3.org/1999/02/22-rdf-syntax-ns#'/>"))
+  (visit "t.rdf")
   (await #'lacuna-mode-line)
   (run-hooks 'post-command-hook)
   (should rng-validate-mode))

@@ -182,6 +182,15 @@ test("a rule set gets end tags, and a fault in its XPath is shown", async () => 
   await editor.shows("<p></p>\n");
 });
 
+test("an XML Schema gets a menu of its own elements", async () => {
+  const schema = '<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema">\n<xs:complexType name="t">\n$0\n';
+  await openChecked("own.xsd", `${schema}</xs:complexType>\n</xs:schema>\n`, "XML Schema");
+  await editor.type("<xs:seq");
+  await editor.sees(".suggest-widget .monaco-list-row.focused", "xs:sequence");
+  await editor.press("Tab");
+  await editor.shows("<xs:sequence");
+});
+
 test("a rule's own quick fix is offered, and a change to the rule counts at once", async () => {
   const rules = (word) => `<schema xmlns="http://purl.oclc.org/dsdl/schematron" queryBinding="xslt2"
     xmlns:sqf="http://www.schematron-quickfix.com/validator/process"><pattern><rule context="p">

@@ -228,3 +228,14 @@ record! {
         namespace: Option<String>,
     }
 }
+
+choice! {
+    /// A version of XML Schema.
+    #[derive(Copy)]
+    XsdVersion {
+        /// Version 1.0.
+        V1_0,
+        /// Version 1.1.
+        V1_1,
+    }
+}

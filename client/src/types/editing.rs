@@ -125,6 +125,8 @@ record! {
         obstacle: Option<Obstacle>,
         /// The obstacle in a sentence.
         explanation: Option<String>,
+        /// The title of the grammar, if that is one of Lacuna's own, such as `XSLT`.
+        built_in: Option<String>,
     }
 }
 

@@ -1,6 +1,8 @@
 //! The command line's grammar, and its help.
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum};
+use lacuna_client::XsdVersion;
 use std::path::PathBuf;
 
 /// Is this valid, what is missing, and what may I insert here?
@@ -37,9 +39,11 @@ pub struct Common {
     /// Run the service inside this command, and leave nothing behind
     #[arg(long, global = true)]
     pub no_daemon: bool,
-    /// That of the command, since it holds for every client that the command makes.
+    /// These two are the command's, since they hold for every client that it makes.
     #[arg(skip)]
     pub schematron: SchematronOptions,
+    #[arg(skip)]
+    pub xsd_version: Option<XsdVersion>,
 }
 
 #[derive(Args, Clone, Default)]
@@ -277,6 +281,13 @@ pub struct SchemaOptions {
     /// An OASIS catalog to consult first
     #[arg(long, value_name = "FILE")]
     pub catalog: Vec<PathBuf>,
+    /// The version of XML Schema [default: 1.0, unless a schema shows that it is for 1.1]
+    #[arg(long, value_name = "VERSION", value_parser = PossibleValuesParser::new(["1.0", "1.1"]).map(xsd_version))]
+    pub xsd_version: Option<XsdVersion>,
+}
+
+fn xsd_version(written: String) -> XsdVersion {
+    if written == "1.0" { XsdVersion::V1_0 } else { XsdVersion::V1_1 }
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]

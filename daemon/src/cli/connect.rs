@@ -25,6 +25,7 @@ impl Common {
         }
         settings = self.schematron.rule_sets.iter().fold(settings, Builder::schematron);
         settings = self.schematron.phase.iter().fold(settings, Builder::phase);
+        settings = self.xsd_version.into_iter().fold(settings, Builder::xsd_version);
         // After an upgrade this process's own file is gone, and the name on the `PATH` is the better guess.
         match std::env::current_exe() {
             Ok(program) if program.exists() => settings.program(program),

@@ -64,6 +64,14 @@ fn dispatch(Cli { command, mut common }: Cli) -> Result<Verdict> {
     {
         common.schematron = schematron.clone();
     }
+    if let Command::Check(args::Check { schemas, .. })
+    | Command::Fix(args::Fix { schemas, .. })
+    | Command::Fmt(args::Fmt { schemas, .. })
+    | Command::XPath(args::XPath { schemas, .. })
+    | Command::Lsp(args::Lsp { schemas, .. }) = &command
+    {
+        common.xsd_version = schemas.xsd_version;
+    }
     match command {
         Command::Init(args) => init::run(&common, &args),
         Command::Check(args) => check::run(&common, &args),

@@ -56,7 +56,7 @@ fn texts(code: Code) -> (&'static str, &'static str) {
         Code::Schema => ("The schema, or the way to it, has a fault", "Correct the file that the finding is in."),
         Code::Unsupported => ("Something is not checked", "Check it with another tool, or set the finding aside."),
         Code::Example => ("An example beside a rule fails", "Correct the rule or the example."),
-        Code::Assertion => ("A rule of Schematron is broken", "The message is that of the rule's author."),
+        Code::Assertion => ("An assertion does not hold", "It is a rule of Schematron or of XML Schema 1.1."),
         Code::Setting => {
             ("A setting names a code that does not exist", "Write one of the codes that the message lists.")
         }

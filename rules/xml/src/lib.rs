@@ -63,5 +63,7 @@ pub mod resolve;
 pub mod schema;
 #[doc(hidden)]
 pub mod syntax;
+#[doc(hidden)]
+pub mod xsd_version;
 
 type Result<T> = std::result::Result<T, lacuna_rules::Error>;

@@ -3,6 +3,7 @@
 
 use super::running_diff::RunningDiff;
 use super::{Output, Report};
+use crate::cli::args::SchemaOptions;
 use crate::cli::diff;
 use crate::cli::original::Original;
 use crate::cli::rewrite::Replacement;
@@ -21,14 +22,15 @@ pub fn suits(original: &Original, output: Output) -> bool {
 
 pub fn format(
     original: &Original,
-    document: &Document,
+    schemas: &SchemaOptions,
     options: LayoutOptions,
     library: &Library,
     output: Output,
 ) -> Result<Report> {
     let mut writer = Writer { original, output, printed: BufWriter::new(io::stdout()), copied: 0, begun: None };
+    let document = &schemas.apply(Document::file(&original.name)).with_catalogs_from_environment();
     let mut written = Ok(());
-    let notes = lay_out_here(&original.source, document, options, library, &mut |span, new| {
+    let notes = lay_out_here(&original.source, (document, schemas.xsd_version), options, library, &mut |span, new| {
         if written.is_ok() {
             written = writer.edit(span, new);
         }

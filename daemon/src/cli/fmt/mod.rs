@@ -12,7 +12,7 @@ use super::{Verdict, failure, findings, json};
 use crate::routes::{Clients, Routes};
 use crate::store::Store;
 use anyhow::{Result, ensure};
-use lacuna_client::{Client, Document, Expand, Finding, Layout, LayoutOptions};
+use lacuna_client::{Client, Expand, Finding, Layout, LayoutOptions};
 use lacuna_rules::text::wording::count;
 use std::path::Path;
 
@@ -77,8 +77,7 @@ fn format(common: &Common, args: &Fmt, file: &Path, routes: &Routes, clients: &m
     options.indent = args.indent.map(|width| if width == 0 { "\t".into() } else { " ".repeat(width.into()) });
     // Only the daemon behind a socket knows which rules it serves.
     let Report { is_changed, notes } = if long::suits(&original, output) && common.socket.is_none() {
-        let document = args.schemas.apply(Document::file(name)).with_catalogs_from_environment();
-        long::format(&original, &document, options, &Store::new(routes.of(name)).library, output)?
+        long::format(&original, &args.schemas, options, &Store::new(routes.of(name)).library, output)?
     } else {
         through_daemon(&original, args, options, clients.of(name)?, output)?
     };

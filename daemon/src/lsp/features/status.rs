@@ -18,7 +18,8 @@ pub struct Status {
 
 /// `None` for a schema or a file of rules.
 pub fn of(buffer: &mut Buffer) -> Option<Status> {
-    let SchemaStatus { files, obstacle, explanation, .. } = buffer.client.schema_status(buffer.open.id).ok()??;
+    let SchemaStatus { files, obstacle, explanation, built_in, .. } =
+        buffer.client.schema_status(buffer.open.id).ok()??;
     let names: Vec<_> = files.iter().filter_map(|file| file.file_name()).map(|name| name.to_string_lossy()).collect();
     let paths: Vec<_> = files.iter().map(|file| file.to_string_lossy()).collect();
     let (text, detail) = match (obstacle, &names[..]) {
@@ -26,7 +27,10 @@ pub fn of(buffer: &mut Buffer) -> Option<Status> {
             let why = explanation.map(|why| format!(": {why}")).unwrap_or_default();
             (format!("not checked: {}", in_brief(obstacle)), format!("Only the syntax is checked{why}"))
         }
-        (None, []) => ("internal DTD".into(), "Checked against the declarations in its DOCTYPE".into()),
+        (None, []) => match built_in {
+            Some(title) => (title.clone(), format!("Checked against Lacuna's own grammar for {title}")),
+            None => ("internal DTD".into(), "Checked against the declarations in its DOCTYPE".into()),
+        },
         (None, [name]) => (name.to_string(), format!("Checked against {}", paths[0])),
         (None, [first, others @ ..]) => {
             (format!("{first} +{}", others.len()), format!("Checked against {}", paths.join(", ")))

@@ -95,5 +95,5 @@ pub fn schema_status(analysis: &Analysis, _: &Source) -> Outcome<Option<SchemaSt
         assist::Obstacle::Faulty => Obstacle::Faulty,
     });
     let explanation = status.cause.map(|problem| problem.message.clone());
-    Ok(Some(SchemaStatus::from_parts(status.files.into(), obstacle, explanation)))
+    Ok(Some(SchemaStatus::from_parts(status.files.into(), obstacle, explanation, status.built_in.map(String::from))))
 }

@@ -1,10 +1,10 @@
 //! Laying a document out, with the settings of its project.
 
-use super::open::{OpenDocument, SchematronChoice, bad_request, is_document, is_schema_written_in_xml, settings_of};
+use super::open::{OpenDocument, Preferences, bad_request, is_document, is_schema_written_in_xml, settings_of};
 use super::xml::Xml;
 use crate::service::Outcome;
 use crate::store::wording;
-use lacuna_client::{Document, Expand, Finding, Layout, LayoutOptions, Refusal, RefusalKind, TextEdit};
+use lacuna_client::{Document, Expand, Finding, Layout, LayoutOptions, Refusal, RefusalKind, TextEdit, XsdVersion};
 use lacuna_rules::Interrupt;
 use lacuna_rules::problem::Code;
 use lacuna_rules::text::source::Source;
@@ -24,6 +24,12 @@ impl OpenDocument {
     pub fn lay_out(&mut self, asked: LayoutOptions, library: &Library, interrupt: &Interrupt) -> Outcome<Layout> {
         let Self { source, settings, xml, .. } = self;
         let mut edits = JoinedEdits::default();
+        // `fmt` has no built-in grammars, and an editor must agree with it. A long document is read afresh anyway.
+        let starts_afresh = settings.uses_built_in_grammars
+            && (source.text().len() >= LEAST_BYTES_IN_PIECES
+                || xml.analysis(source, settings, library, interrupt)?.schema_status().built_in.is_some());
+        let plain = Settings { uses_built_in_grammars: false, ..settings.clone() };
+        let (settings, xml) = if starts_afresh { (&plain, &mut Xml::default()) } else { (&*settings, xml) };
         let job = Job { source, settings, library, interrupt };
         let notes = job.run(asked, xml, &mut |span, new| edits.add(source.text(), span, new))?;
         Ok(Layout::from_parts(edits.all.into_iter().map(|(span, text)| TextEdit::new(span, text)).collect(), notes))
@@ -34,12 +40,14 @@ impl OpenDocument {
 /// as they would be in a request and its answer. The result is the layout's notes.
 pub fn lay_out_here(
     source: &Source,
-    document: &Document,
+    (document, xsd_version): (&Document, Option<XsdVersion>),
     asked: LayoutOptions,
     library: &Library,
     sink: Sink,
 ) -> Outcome<Vec<Finding>> {
-    let settings = &settings_of(document, SchematronChoice::default());
+    let mut preferences = Preferences::default();
+    preferences.xsd_version = xsd_version;
+    let settings = &settings_of(document, preferences);
     Job { source, settings, library, interrupt: &Interrupt::default() }.run(asked, &mut Xml::default(), sink)
 }
 

@@ -17,7 +17,7 @@ use foldhash::HashMap;
 use lacuna_client::{Refusal, RefusalKind, TextEdit};
 use lacuna_rules::text::source::{Source, Span};
 use lacuna_xml::resolve::address;
-use open::{OpenDocument, SchematronChoice, bad_request, check_size};
+use open::{OpenDocument, Preferences, bad_request, check_size};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -29,7 +29,7 @@ const BYTES: usize = 256 << 20;
 pub struct OpenDocuments {
     /// Each has a lock of its own, since a cancelled request may still be winding down on another.
     all: Mutex<HashMap<u32, Held>>,
-    schematron: Mutex<SchematronChoice>,
+    preferences: Mutex<Preferences>,
     /// Of all clients.
     count: Arc<AtomicUsize>,
     habit_collector: Arc<HabitCollector>,
@@ -42,15 +42,11 @@ struct Held {
 
 impl OpenDocuments {
     pub fn new(count: Arc<AtomicUsize>, habit_collector: Arc<HabitCollector>) -> Self {
-        Self { all: Mutex::default(), schematron: Mutex::default(), count, habit_collector }
+        Self { all: Mutex::default(), preferences: Mutex::default(), count, habit_collector }
     }
 
-    fn schematron(&self) -> SchematronChoice {
-        self.schematron.lock().unwrap_or_else(PoisonError::into_inner).clone()
-    }
-
-    fn use_schematron(&self, choice: SchematronChoice) {
-        *self.schematron.lock().unwrap_or_else(PoisonError::into_inner) = choice;
+    fn preferences(&self) -> std::sync::MutexGuard<'_, Preferences> {
+        self.preferences.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn lock(&self) -> std::sync::MutexGuard<'_, HashMap<u32, Held>> {

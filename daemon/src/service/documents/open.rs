@@ -6,7 +6,7 @@ use super::xml::{self, Xml};
 use crate::service::{Outcome, refuse};
 use crate::store::{real_folder, wording};
 use lacuna_client::{
-    Action, Document, Explanation, Finding, Fix, FixMode, MenuItem, Refusal, RefusalKind, Review, TextEdit,
+    Action, Document, Explanation, Finding, Fix, FixMode, MenuItem, Refusal, RefusalKind, Review, TextEdit, XsdVersion,
 };
 use lacuna_rules::Interrupt;
 use lacuna_rules::text::source::{Source, Span};
@@ -41,17 +41,19 @@ pub fn check_size(bytes: usize) -> Outcome<()> {
     Ok(())
 }
 
-/// The Schematron that a client has asked for.
+/// What a client has asked for all its documents.
 #[derive(Clone, Default)]
-pub struct SchematronChoice {
-    files: Vec<PathBuf>,
+pub struct Preferences {
+    schematron: Vec<PathBuf>,
     phase: Option<String>,
+    pub xsd_version: Option<XsdVersion>,
 }
 
-impl SchematronChoice {
-    pub fn new(files: &[PathBuf], phase: Option<String>) -> Outcome<Self> {
+impl Preferences {
+    pub fn use_schematron(&mut self, files: &[PathBuf], phase: Option<String>) -> Outcome<()> {
         files.iter().try_for_each(|file| check_path(file, true))?;
-        Ok(Self { files: files.iter().map(|file| real_folder(file)).collect(), phase })
+        (self.schematron, self.phase) = (files.iter().map(|file| real_folder(file)).collect(), phase);
+        Ok(())
     }
 }
 
@@ -65,10 +67,14 @@ fn check_path(path: &Path, is_read: bool) -> Outcome<()> {
     Ok(())
 }
 
-pub fn settings_of(document: &Document, SchematronChoice { files: schematron, phase }: SchematronChoice) -> Settings {
+pub fn settings_of(document: &Document, Preferences { schematron, phase, xsd_version }: Preferences) -> Settings {
     let tidy = |paths: &[PathBuf]| paths.iter().map(|path| real_folder(path)).collect();
     let (schemas, catalogs) = (tidy(&document.schemas), tidy(&document.catalogs));
-    Settings { schemas, catalogs, schematron, phase, ..Settings::default() }
+    let xsd_version = xsd_version.map(|version| match version {
+        XsdVersion::V1_0 => lacuna_xml::xsd_version::XsdVersion::V1_0,
+        _ => lacuna_xml::xsd_version::XsdVersion::V1_1,
+    });
+    Settings { schemas, catalogs, schematron, phase, xsd_version, ..Settings::default() }
 }
 
 pub fn is_document(path: &Path) -> bool {
@@ -81,8 +87,8 @@ pub fn is_schema_written_in_xml(path: &Path) -> bool {
 
 impl OpenDocument {
     /// The inner error is a file that cannot be read, which for `check` is a finding like any other.
-    pub fn new(document: Document, schematron: SchematronChoice, library: &Library) -> Outcome<Result<Self, Finding>> {
-        let settings = settings_of(&document, schematron);
+    pub fn new(document: Document, preferences: Preferences, library: &Library) -> Outcome<Result<Self, Finding>> {
+        let settings = settings_of(&document, preferences);
         let Document { path, text, schemas, catalogs, .. } = document;
         schemas.iter().chain(&catalogs).try_for_each(|named| check_path(named, true))?;
         check_path(&path, text.is_none())?;
@@ -105,17 +111,31 @@ impl OpenDocument {
         is_schema_written_in_xml(self.source.path())
     }
 
+    pub fn has_tags(&self) -> bool {
+        self.is_xml() || self.is_schema_written_in_xml()
+    }
+
+    /// Whether there is a grammar to ask for findings, menus and fixes, or else a reason to say why not.
+    fn is_under_grammar(&mut self, library: &Library, interrupt: &Interrupt) -> Outcome<bool> {
+        let may_have_built_in = self.is_schema_written_in_xml() && self.settings.uses_built_in_grammars;
+        Ok(self.is_xml()
+            || may_have_built_in && self.analysis(library, interrupt)?.0.schema_status().built_in.is_some())
+    }
+
     pub fn analysis(&mut self, library: &Library, interrupt: &Interrupt) -> Outcome<(&Analysis, &Source)> {
         Ok((self.xml.analysis(&self.source, &self.settings, library, interrupt)?, &self.source))
     }
 
     pub fn findings(&mut self, library: &Library, interrupt: &Interrupt) -> Outcome<Vec<Finding>> {
-        let mut findings = if self.is_xml() {
+        let mut findings = Vec::new();
+        if self.is_under_grammar(library, interrupt)? {
             let (analysis, source) = self.analysis(library, interrupt)?;
-            analysis.problems().iter().map(|problem| wording::finding(problem, source)).collect()
-        } else {
-            self.rule_file.findings(&self.source, &self.settings, library, interrupt)?
-        };
+            findings.extend(analysis.problems().iter().map(|problem| wording::finding(problem, source)));
+        }
+        if !self.is_xml() {
+            findings =
+                rule_file::merge(self.rule_file.findings(&self.source, &self.settings, library, interrupt)?, findings);
+        }
         aside::apply(&mut findings, &self.source, library);
         Ok(findings)
     }
@@ -135,7 +155,7 @@ impl OpenDocument {
     }
 
     pub fn actions(&mut self, span: Span, library: &Library, interrupt: &Interrupt) -> Outcome<Vec<Action>> {
-        let actions = if self.is_xml() {
+        let actions = if self.is_under_grammar(library, interrupt)? {
             let (analysis, source) = self.analysis(library, interrupt)?;
             analysis.actions(source.text(), span, interrupt).map_err(refuse)?
         } else {
@@ -164,7 +184,7 @@ impl OpenDocument {
     }
 
     pub fn fix(&mut self, mode: FixMode, may_guess: bool, library: &Library, interrupt: &Interrupt) -> Outcome<Fix> {
-        if !self.is_xml() {
+        if !self.is_under_grammar(library, interrupt)? {
             return Ok(Fix::from_parts(Vec::new(), Vec::new(), self.findings(library, interrupt)?));
         }
         let level = match mode {
@@ -182,7 +202,9 @@ impl OpenDocument {
     pub fn menu(&mut self, offset: usize, library: &Library, interrupt: &Interrupt) -> Outcome<Vec<MenuItem>> {
         if !self.is_xml() {
             let names = schema_names::suggest(&self.source, offset, &self.settings, library);
-            return Ok(names.into_iter().map(xml::menu_item).collect());
+            if !names.is_empty() || !self.is_under_grammar(library, interrupt)? {
+                return Ok(names.into_iter().map(xml::menu_item).collect());
+            }
         }
         let mut found =
             assist::templates_in_menu(&self.source, offset, &self.settings, library, interrupt).map_err(refuse)?;
@@ -195,12 +217,15 @@ impl OpenDocument {
     }
 
     pub fn explain(&mut self, offset: usize, library: &Library, interrupt: &Interrupt) -> Outcome<Option<Explanation>> {
-        if self.is_xml() {
-            return Ok(xml::explain(self.analysis(library, interrupt)?, offset, library));
-        }
-        Ok(rule_file::explain(&self.source, offset, interrupt).or_else(|| {
+        let of_name = || {
             let (span, place) = schema_names::definition(&self.source, offset, &self.settings, library)?;
             Some(Explanation::from_parts(span, Vec::new(), Vec::new(), xml::locate(place, &self.source, library)))
-        }))
+        };
+        let own =
+            (!self.is_xml()).then(|| rule_file::explain(&self.source, offset, interrupt).or_else(of_name)).flatten();
+        if own.is_some() || !self.is_under_grammar(library, interrupt)? {
+            return Ok(own);
+        }
+        Ok(xml::explain(self.analysis(library, interrupt)?, offset, library))
     }
 }

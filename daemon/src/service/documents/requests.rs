@@ -1,7 +1,7 @@
 //! Answers requests about documents: those that a client has open, and those that come with the request.
 
 use super::layout::with_indent;
-use super::open::{OpenDocument, SchematronChoice, bad_request};
+use super::open::{OpenDocument, bad_request};
 use super::{OpenDocuments, aside, editing, xml};
 use crate::service::Outcome;
 use crate::store::wording;
@@ -35,7 +35,8 @@ impl Responder<'_> {
     fn read(&self, document: Document) -> Outcome<OpenDocument> {
         let unreadable =
             |finding: Finding| Refusal::new(RefusalKind::Unreadable, &finding.message).with_findings(vec![finding]);
-        OpenDocument::new(document, self.documents.schematron(), self.library)?.map_err(unreadable)
+        let preferences = self.documents.preferences().clone();
+        OpenDocument::new(document, preferences, self.library)?.map_err(unreadable)
     }
 
     fn read_for_editor(&self, document: Document) -> Outcome<OpenDocument> {
@@ -57,7 +58,10 @@ impl Responder<'_> {
                 each.collect::<Outcome<_>>().map(Response::Reviews)
             }
             Request::UseSchematron(files, phase) => {
-                documents.use_schematron(SchematronChoice::new(&files, phase)?);
+                documents.preferences().use_schematron(&files, phase).map(|()| Response::Done)
+            }
+            Request::UseXsdVersion(version) => {
+                documents.preferences().xsd_version = Some(version);
                 Ok(Response::Done)
             }
             Request::WaysToIgnore(id, span) => documents
@@ -142,10 +146,14 @@ impl Responder<'_> {
                 .ask(id, at..at, |analysis, source| editing::occurrences(analysis, source, at, name.as_deref()))
                 .map(Response::Occurrences),
             Request::Refactorings(id, span) => self
-                .ask(id, span.clone(), |analysis, source| editing::refactorings(analysis, source, span, self.interrupt))
+                .ask_about_tags(id, span.clone(), |analysis, source| {
+                    editing::refactorings(analysis, source, span, self.interrupt)
+                })
                 .map(Response::Refactorings),
             Request::Wrappers(id, span) => self
-                .ask(id, span.clone(), |analysis, source| editing::wrappers(analysis, source, span, self.interrupt))
+                .ask_about_tags(id, span.clone(), |analysis, source| {
+                    editing::wrappers(analysis, source, span, self.interrupt)
+                })
                 .map(Response::Wrappers),
             Request::SchemaStatus(id) => self.ask(id, ANYWHERE, editing::schema_status).map(Response::SchemaStatus),
             Request::CloseTag(id, at) => {
@@ -174,7 +182,7 @@ impl Responder<'_> {
         span: Span,
         question: impl FnOnce(&Analysis, &Source) -> Outcome<T>,
     ) -> Outcome<T> {
-        self.ask_if(|open| open.is_xml() || open.is_schema_written_in_xml(), id, span, question)
+        self.ask_if(OpenDocument::has_tags, id, span, question)
     }
 
     fn ask_if<T: Default>(
@@ -195,7 +203,8 @@ impl Responder<'_> {
 
     fn review(&self, document: Document) -> Outcome<Review> {
         let path = document.path.clone();
-        match OpenDocument::new(document, self.documents.schematron(), self.library)? {
+        let preferences = self.documents.preferences().clone();
+        match OpenDocument::new(document, preferences, self.library)? {
             Ok(mut open) => Ok(self.with_settings(open.review(self.library, self.interrupt)?, &open.source)),
             Err(finding) => Ok(self.unread(finding, &path)),
         }
@@ -226,7 +235,8 @@ impl Responder<'_> {
         if document.text.is_none() {
             return Err(bad_request("a document must be opened with its text"));
         }
-        let open = self.read_for_editor(document)?;
+        let mut open = self.read_for_editor(document)?;
+        open.settings.uses_built_in_grammars = true;
         self.documents.habit_collector.collect_around(open.source.path());
         self.documents.insert(id, open)
     }

@@ -3,7 +3,7 @@
 use crate::service::{Outcome, refuse};
 use crate::store::CompiledFile;
 use crate::store::wording::{self, SymbolKind};
-use lacuna_client::{Explanation, Finding, Refusal, RefusalKind};
+use lacuna_client::{Explanation, Finding, Refusal, RefusalKind, Severity};
 use lacuna_rules::problem::Problem;
 use lacuna_rules::text::source::{Source, Span};
 use lacuna_rules::text::wording::{count, quote};
@@ -33,7 +33,7 @@ impl RuleFile {
     ) -> Outcome<Vec<Finding>> {
         let path = source.path();
         let tidied = Arc::new(Source::new(address::tidy(path), source.text()));
-        let read = library.site(path, &settings.catalogs).definitions_in(&tidied);
+        let read = library.site_under(path, settings).definitions_in(&tidied);
         let (definitions, private_files) =
             read.ok_or_else(|| Refusal::new(RefusalKind::Unreadable, FORMATS.unknown()))?;
         if !private_files.is_empty() {
@@ -50,6 +50,19 @@ impl RuleFile {
         findings.sort_by_key(|finding| (finding.location.file == path, finding.location.span.start));
         Ok(findings)
     }
+}
+
+/// A schema's `own` findings decide whether it is faulty. Those under its built-in grammar come with fixes, so they take
+/// the place of its own errors, and are mere warnings where it has none.
+pub fn merge(mut own: Vec<Finding>, mut under_grammar: Vec<Finding>) -> Vec<Finding> {
+    under_grammar.retain(Finding::is_error);
+    let Some(file) = under_grammar.first().map(|finding| finding.location.file.clone()) else { return own };
+    let count = own.len();
+    own.retain(|finding| !finding.is_error() || finding.location.file != file);
+    if own.len() == count {
+        under_grammar.iter_mut().for_each(|finding| finding.severity = Severity::Warning);
+    }
+    [own, under_grammar].concat()
 }
 
 fn is_in_rule_language(source: &Source) -> bool {

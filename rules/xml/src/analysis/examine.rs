@@ -29,7 +29,7 @@ pub struct Examiner<'e> {
 pub struct Report {
     /// In the order in which they were found, which for one element's children is that of its plan.
     pub findings: Vec<Finding>,
-    /// Those of Schematron.
+    /// Those of assertions.
     pub failures: Vec<Finding>,
     pub faults: Vec<ContentFault>,
     /// In document order, with a space after each.
@@ -90,6 +90,7 @@ impl Examiner<'_> {
         }
         if inputs.privacy != Privacy::Open {
             censor(inputs.privacy, view, &mut findings, &mut ids);
+            censor(inputs.privacy, view, &mut failures, &mut ids);
         }
         failures.retain(|failure| inputs.shows(&failure.problem));
         Ok(Report { findings, failures, faults: faults.all, ids, is_well_formed })

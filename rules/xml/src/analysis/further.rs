@@ -37,7 +37,8 @@ impl FurtherSchema {
     /// these findings have no remedy.
     pub fn add_findings(&mut self, first: &Draft, examiner: Examiner, findings: &mut Vec<Finding>) -> Result<()> {
         let tree = self.inputs.tree_of(&first.inputs, &first.tree, examiner.text);
-        for Finding { problem, .. } in examiner.examine(&tree, &self.inputs, &mut self.memory, &first.guide)?.findings {
+        let report = examiner.examine(&tree, &self.inputs, &mut self.memory, &first.guide)?;
+        for Finding { problem, .. } in report.findings.into_iter().chain(report.failures) {
             let is_same = |own: &Finding| own.problem.span == problem.span && own.problem.message == problem.message;
             if !findings.iter().any(is_same) {
                 let message = format!("{} (under {})", problem.message, quote(&self.name));

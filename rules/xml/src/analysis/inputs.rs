@@ -35,6 +35,8 @@ pub struct Inputs {
     pub has_nested_hints: bool,
     /// The namespaces whose schemas the document names in vain, each with its warning among the problems.
     pub unread_hints: Vec<(String, Problem)>,
+    /// The title of the schema, if that is a built-in grammar.
+    pub built_in: Option<&'static str>,
     /// More schemas that the document must satisfy.
     pub further: Vec<PathBuf>,
     pub rule_sets: Vec<Arc<Assertions>>,
@@ -106,6 +108,7 @@ impl Inputs {
             chosen: selection.chosen,
             has_nested_hints: selection.has_nested_hints,
             unread_hints: selection.unread_hints,
+            built_in: selection.built_in,
             further: selection.further,
             rule_sets: selection.rule_sets,
             dtd: selection.dtd,
@@ -122,7 +125,7 @@ impl Inputs {
     }
 
     pub(super) fn context<'c>(&'c self, interrupt: &'c Interrupt) -> Context<'c> {
-        Context { root_name: self.root_name.as_deref(), entities: &self.scanning.entities, interrupt }
+        Context { path: &self.path, root_name: self.root_name.as_deref(), entities: &self.scanning.entities, interrupt }
     }
 
     pub(super) fn rules<'r>(&'r self, host: &'r dyn Host) -> Rules<'r> {

@@ -29,8 +29,11 @@ pub fn alone(source: &Source, settings: &Settings, site: &Site, includes: Includ
     let scanning = Scanning::new(prolog, selection, settings.keeps_details);
     let tree = assemble::scan(source, &scanning, None, &resolver);
     let has_any_schema = selection.schema.is_some() || !selection.further.is_empty() || !selection.rule_sets.is_empty();
-    let is_expanded =
-        includes == Includes::Expanded && has_any_schema && assemble::has_includes(&tree, source.text(), tree.ids());
+    // An include in a stylesheet is a part of its result.
+    let is_expanded = includes == Includes::Expanded
+        && selection.built_in.is_none()
+        && (has_any_schema || settings.keeps_details)
+        && assemble::has_includes(&tree, source.text(), tree.ids());
     let mut assembled = if is_expanded {
         assemble::expand(source, tree, scanning, selection.schema.clone(), site, &resolver)
     } else {

@@ -105,7 +105,7 @@ pub fn check(source: &Source, settings: &Settings, library: &Library, interrupt:
 impl Analysis {
     pub fn new(source: &Source, settings: &Settings, library: &Library, interrupt: &Interrupt) -> Result<Self> {
         let text = source.text();
-        let site = library.site(source.path(), &settings.catalogs).with_unsaved(&settings.unsaved);
+        let site = library.site_under(source.path(), settings).with_unsaved(&settings.unsaved);
         let guide = RepairGuide {
             path: address::tidy(source.path()),
             habits: site.latest_habits(),

@@ -82,7 +82,7 @@ impl InOrder<'_> {
     ) -> Result<Option<Vec<Problem>>> {
         let Self { source, settings, library, needs_schema, interrupt, .. } = self;
         let text = source.text();
-        let site = library.site(source.path(), &settings.catalogs);
+        let site = library.site_under(source.path(), settings);
         let first = &load::schema_only(source, prolog, settings, &site);
         let further = first.further.iter().map(|schema| load::further_schema(source, first, schema, settings, &site));
         let further: Vec<_> = further.collect();

@@ -42,7 +42,7 @@ pub struct Scanning {
 
 impl Scanning {
     pub fn new(prolog: Prolog, selection: &Selection, keeps_details: bool) -> Self {
-        let keeps_details = keeps_details || !selection.rule_sets.is_empty();
+        let keeps_details = keeps_details || selection.needs_details();
         Self { prolog, entities: selection.entities.clone(), lacks_entities: selection.lacks_entities, keeps_details }
     }
 }
@@ -142,7 +142,7 @@ pub fn embed(
     site: &Site,
     resolver: &Resolver,
 ) -> Option<Assembled> {
-    let mut assembler = Assembler::new(home, keeps_details || !selection.rule_sets.is_empty(), site, resolver);
+    let mut assembler = Assembler::new(home, keeps_details || selection.needs_details(), site, resolver);
     let part = assembler.scan_part(book, prolog, selection);
     assembler.open.push(Inclusion::whole(&part.source));
     assembler.copy_children(&Rc::new(part), DOCUMENT, DOCUMENT);

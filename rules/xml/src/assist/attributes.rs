@@ -87,7 +87,8 @@ impl Analysis {
 
     /// Whether the attribute goes with the element's others.
     pub(super) fn suits(&self, view: View, node: NodeId, attribute: &str, value: Option<&str>) -> bool {
-        let instance = Instance { schema: &view.grammar.schema, tree: view.tree, text: view.text };
+        let instance =
+            Instance { schema: &view.grammar.schema, tree: view.tree, text: view.text, path: &self.inputs.path };
         let typed = instance.schema.conventions.typing.as_ref().zip(self.binding(node).element);
         typed.is_none_or(|(typing, element)| typing.suits(instance, node, element, attribute, value))
     }

@@ -26,7 +26,7 @@ fn holds_address(attribute: &str) -> bool {
 
 /// Each address in a document or schema that leads to a file.
 pub fn links(source: &Source, settings: &Settings, library: &Library) -> Vec<(Span, PathBuf)> {
-    let site = library.site(source.path(), &settings.catalogs);
+    let site = library.site_under(source.path(), settings);
     let resolver = site.resolver();
     let prolog = Prolog::scan(source.text(), &mut Vec::new());
     let mut links = links_in_declarations(source, &prolog, library, &resolver);

@@ -48,7 +48,7 @@ pub fn renaming(
     search.take_in(&home, &analysis);
 
     let defining_file = search.definition.as_ref().map_or(home.path(), |(file, _)| file).to_owned();
-    let site = library.site(&defining_file, &settings.catalogs).with_unsaved(&settings.unsaved);
+    let site = library.site_under(&defining_file, &settings).with_unsaved(&settings.unsaved);
     let resolver = site.resolver();
     let mut holders = site.all_hosts_of(&defining_file, &resolver);
     holders.push(defining_file);

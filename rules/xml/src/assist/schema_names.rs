@@ -11,6 +11,7 @@ use crate::syntax::namespaces::{self, Scope};
 use crate::syntax::prolog::Prolog;
 use crate::syntax::scanner;
 use foldhash::HashSet;
+use indexmap::IndexSet;
 use lacuna_rules::text::source::{Source, Span};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -33,7 +34,7 @@ fn room_for_name(language: &dyn SchemaLanguage, text: &str, offset: usize) -> Op
 
 /// The file, the schemas that include it, and all that those include.
 fn family(source: &Source, language: &dyn SchemaLanguage, settings: &Settings, library: &Library) -> Vec<Arc<Source>> {
-    let site = library.site(source.path(), &settings.catalogs);
+    let site = library.site_under(source.path(), settings);
     let resolver = site.resolver();
     let own = Arc::new(Source::new(address::tidy(source.path()), source.text()));
     let mut pending = site.hosts_of(own.path(), &resolver);
@@ -76,21 +77,20 @@ pub fn suggest(source: &Source, offset: usize, settings: &Settings, library: &Li
     let ending = if lacks_semicolon { ";" } else { "" };
     let head = scanner::scan_root_tag(text, &Prolog::scan(text, &mut Vec::new()));
     let scope = head.root().filter(|_| language.qualifies_names()).map(|node| Scope { tree: &head, text, node });
-    let mut seen = HashSet::default();
-    let mut suggestions = Vec::new();
+    let qualified = |name: &str| scope.and_then(|scope| scope.qualify(name, false));
+    let mut names = IndexSet::<String>::new();
     for file in family(source, language, settings, library) {
         let namespace = language.namespace(file.text()).unwrap_or_default();
-        for span in definitions(language, &file, here.space) {
-            let local = &file.text()[span];
-            let qualified = scope.and_then(|scope| scope.qualify(&namespaces::expand(&namespace, local), false));
-            let name = qualified.unwrap_or_else(|| local.into());
-            if seen.insert(name.clone()) {
-                let template = Template::plain(format!("{name}{ending}"));
-                suggestions.push(Suggestion::new(SuggestionKind::Value, name, here.span.clone(), template));
-            }
+        for local in definitions(language, &file, here.space).map(|span| &file.text()[span]) {
+            names.insert(qualified(&namespaces::expand(&namespace, local)).unwrap_or_else(|| local.into()));
         }
     }
-    suggestions
+    names.extend(language.built_in_names(here.space).iter().filter_map(|name| qualified(name)));
+    let suggestion = |name: String| {
+        let template = Template::plain(format!("{name}{ending}"));
+        Suggestion::new(SuggestionKind::Value, name, here.span.clone(), template)
+    };
+    names.into_iter().map(suggestion).collect()
 }
 
 /// The name at `offset`, and where it is defined.

@@ -17,6 +17,8 @@ pub enum Obstacle {
 pub struct SchemaStatus<'a> {
     /// The main files. There are none for a DTD that lies wholly in the DOCTYPE.
     pub files: &'a [PathBuf],
+    /// The title of a built-in grammar, which has no file either.
+    pub built_in: Option<&'static str>,
     pub obstacle: Option<Obstacle>,
     /// The problem that tells of the obstacle.
     pub cause: Option<&'a Problem>,
@@ -24,9 +26,9 @@ pub struct SchemaStatus<'a> {
 
 impl Analysis {
     pub fn schema_status(&self) -> SchemaStatus<'_> {
-        let files = &self.inputs.schema_files;
+        let (files, built_in) = (&self.inputs.schema_files, self.inputs.built_in);
         if self.inputs.is_checked() {
-            return SchemaStatus { files, obstacle: None, cause: None };
+            return SchemaStatus { files, built_in, obstacle: None, cause: None };
         }
         let is_about_schema = |problem: &&Problem| {
             let is_in_schema = problem.source.is_some() && problem.is_error() && !files.is_empty();
@@ -39,6 +41,6 @@ impl Analysis {
             None | Some(Code::NoSchema) if files.is_empty() => Obstacle::NoSchema,
             _ => Obstacle::Faulty,
         };
-        SchemaStatus { files, obstacle: Some(obstacle), cause }
+        SchemaStatus { files, built_in, obstacle: Some(obstacle), cause }
     }
 }

@@ -90,7 +90,7 @@ fn of_project(
     interrupt: &Interrupt,
 ) -> Result<Vec<DocumentTemplate>> {
     let mut all = Vec::new();
-    for DocumentHead { prolog, root, attributes, kind, extension } in library.site(path, &settings.catalogs).heads() {
+    for DocumentHead { prolog, root, attributes, kind, extension } in library.site_under(path, settings).heads() {
         let head = format!("{DECLARATION}{prolog}");
         let text = format!("{head}<{root}{attributes}/>");
         let analysis = Analysis::new(&Source::new(path, &*text), settings, library, interrupt)?;

@@ -105,7 +105,7 @@ impl<'s> XPathSubject<'s> {
         let mut compiler = Compiler { scope, checks_regexes: true, ..Compiler::new(Program::new(base, false)) };
         let expr = compiler.expression(query.expression).map_err(failure)?;
 
-        let site = library.site(source.path(), &settings.catalogs);
+        let site = library.site_under(source.path(), settings);
         let (files, resolver, arena) = (SideFiles::default(), site.resolver(), Arena::default());
         let host = files.reader(&analysis.inputs, Some((&site, &resolver)));
         let context = query.context.and_then(|offset| self.element_at(infoset, offset));

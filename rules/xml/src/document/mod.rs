@@ -2,4 +2,5 @@
 
 pub mod grammar;
 mod prefixes;
+pub mod typed_copy;
 pub mod view;

@@ -71,6 +71,11 @@ pub trait SchemaLanguage: Sync {
         Vec::new()
     }
 
+    /// The expanded names that a [mention](Self::mentions) can be of without any definition.
+    fn built_in_names(&self, _space: &str) -> Vec<String> {
+        Vec::new()
+    }
+
     /// The rules that the file defines. Other files are read through the resolver, which has them watched.
     fn rules(&self, source: &Arc<Source>, resolver: &Resolver) -> Definitions;
 

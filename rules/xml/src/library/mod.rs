@@ -3,6 +3,7 @@
 mod candidates;
 mod config;
 mod file_kinds;
+mod grammars;
 mod heads;
 mod hints;
 mod house;
@@ -40,6 +41,7 @@ use crate::languages::dtd::DocumentType;
 use crate::languages::schematron::{Assertions, XmlFile};
 use crate::resolve::{Cache, Files, Gate, Indexes, Missing, ParsedFiles, Resolver};
 use crate::schema::Schema;
+use crate::xsd_version::XsdVersion;
 use config::Config;
 use lacuna_rules::problem::Problem;
 use lacuna_rules::text::encoding;
@@ -57,9 +59,12 @@ pub struct Settings {
     /// Rules that run beside the grammar, and the phase of all rules.
     pub schematron: Vec<PathBuf>,
     pub phase: Option<String>,
+    pub xsd_version: Option<XsdVersion>,
     pub catalogs: Vec<PathBuf>,
     /// Someone is typing, so the project is not waited for, and the search for repairs is kept short.
     pub is_interactive: bool,
+    /// The document is open in an editor, so a schema, a catalog or a stylesheet gets the built-in grammar of its kind.
+    pub uses_built_in_grammars: bool,
     /// Texts that an editor holds, to be read in place of the files that the document includes or is included by.
     pub unsaved: Vec<Arc<Source>>,
     /// The analysis is to have an [infoset](crate::analysis::Analysis::infoset).
@@ -95,7 +100,7 @@ pub struct Library {
     surveys: survey::Surveys,
     habits: study::HabitCache,
     config: Cache<(), Arc<Config>>,
-    schemas: Cache<Key, Loaded<Schema>, OsString>,
+    schemas: Cache<(Key, Option<XsdVersion>), Loaded<Schema>, OsString>,
     /// By the phase too, and by whether a flag has named the file.
     rule_sets: Cache<(Key, Option<String>, bool), Loaded<Assertions>>,
     xml_files: Cache<Key, Result<Arc<XmlFile>, String>>,
@@ -153,6 +158,13 @@ impl Library {
         Site::new(self, file, self.catalog_list(catalogs), catalogs.len())
     }
 
+    /// The same with all that the caller has said about schemas.
+    pub fn site_under(&self, file: &Path, settings: &Settings) -> Site<'_> {
+        let mut site = self.site(file, &settings.catalogs);
+        site.xsd_version = settings.xsd_version;
+        site
+    }
+
     /// For reading settings.
     fn site_without_catalogs(&self, file: &Path) -> Site<'_> {
         Site::new(self, file, Vec::new(), 0)
@@ -183,9 +195,12 @@ impl Library {
     }
 
     fn schema(&self, paths: &[PathBuf], extension: &OsStr, resolver: &Resolver) -> Loaded<Schema> {
-        self.schemas.get_for(Key::new(paths, resolver), extension.into(), resolver, |resolver| {
-            self.formats.read_schema(&paths[0], &paths[1..], extension, resolver).map(Arc::new)
-        })
+        self.schemas.get_for(
+            (Key::new(paths, resolver), resolver.xsd_version()),
+            extension.into(),
+            resolver,
+            |resolver| self.formats.read_schema(&paths[0], &paths[1..], extension, resolver).map(Arc::new),
+        )
     }
 
     fn rule_set(&self, path: &Path, phase: Option<&str>, resolver: &Resolver) -> Loaded<Assertions> {

@@ -5,6 +5,7 @@ use super::survey::Survey;
 use super::vscode::EditorSettings;
 use super::{Library, candidates};
 use crate::resolve::{Gate, Indexes, Parsed, Resolver, Sought, Surroundings, address};
+use crate::xsd_version::XsdVersion;
 use foldhash::HashSet;
 use lacuna_rules::text::source::Source;
 use std::cell::OnceCell;
@@ -19,12 +20,22 @@ pub struct Site<'l> {
     given_catalogs: usize,
     project: OnceCell<Project>,
     unsaved: Vec<Arc<Source>>,
+    /// The caller's, which goes before that of the settings.
+    pub(super) xsd_version: Option<XsdVersion>,
 }
 
 impl<'l> Site<'l> {
     pub(super) fn new(library: &'l Library, file: &Path, catalogs: Vec<PathBuf>, given_catalogs: usize) -> Self {
         let folder = address::tidy(file.parent().unwrap_or(file));
-        Self { library, folder, catalogs, given_catalogs, project: OnceCell::new(), unsaved: Vec::new() }
+        Self {
+            library,
+            folder,
+            catalogs,
+            given_catalogs,
+            project: OnceCell::new(),
+            unsaved: Vec::new(),
+            xsd_version: None,
+        }
     }
 
     pub fn with_unsaved(self, unsaved: &[Arc<Source>]) -> Self {
@@ -132,6 +143,10 @@ impl Surroundings for Site<'_> {
 
     fn is_schema_file(&self, path: &Path) -> bool {
         self.library.formats.is_schema_file(path)
+    }
+
+    fn xsd_version(&self, resolver: &Resolver) -> Option<XsdVersion> {
+        self.xsd_version.or_else(|| self.library.config(resolver).xsd_version)
     }
 
     fn project(&self) -> &Path {

@@ -4,7 +4,7 @@ use super::pass::{Nodes, Notes, Pass, Piecewise, Reach, Subject};
 use crate::Result;
 use crate::document::view::View;
 use crate::plan::Level;
-use crate::syntax::tree::NodeId;
+use crate::syntax::tree::{DOCUMENT, NodeId};
 use crate::validate::finding::{Findings, Remedy};
 use crate::validate::{Identifier, WrittenValue};
 use foldhash::HashSet;
@@ -29,10 +29,16 @@ impl Pass for Ids {
     fn check<'v>(&self, Subject { view, .. }: Subject<'v>, _: Nodes, notes: &mut Notes<'v>) -> Result<Vec<NodeId>> {
         let Notes { identifiers, findings, .. } = notes;
         let mut defined = Defined::with_capacity_and_hasher(identifiers.len(), Default::default());
+        let has_several = view.grammar.schema.conventions.has_several_ids;
         for value in identifiers.iter().filter_map(Identifier::as_id) {
+            let holder =
+                if has_several && value.attribute.is_none() { view.tree.parent(value.node) } else { value.node };
+            if holder == DOCUMENT {
+                continue;
+            }
             let known = defined.len();
-            let first = *defined.entry(value.text.trim_matches(is_space)).or_insert(value.node);
-            if defined.len() == known {
+            let first = *defined.entry(value.text.trim_matches(is_space)).or_insert(holder);
+            if defined.len() == known && !(has_several && first == holder) {
                 let message = format!(
                     "the ID {} is already that of an earlier {}",
                     quote(value.text.trim()),

@@ -12,6 +12,7 @@ mod ignore_comments;
 mod keys;
 mod pass;
 mod prefixes;
+mod type_assertions;
 
 pub use pass::{Notes, Rules, Subject};
 
@@ -22,11 +23,12 @@ use crate::syntax::tree::{NodeId, Tree};
 use pass::{Nodes, Pass, Piecewise, Reach};
 
 /// Each may use the notes of those before it. The list is run once for each of a document's schemas.
-const PASSES: [&dyn Pass; 7] = [
+const PASSES: [&dyn Pass; 8] = [
     &ignore_comments::IgnoreComments,
     &prefixes::Prefixes,
     &house_rules::HouseRules,
     &content_models::ContentModels,
+    &type_assertions::TypeAssertions,
     &ids::Ids,
     &keys::Keys,
     &assertions::Assertions,

@@ -57,7 +57,7 @@ pub struct Notes<'v> {
     /// Faults that the text has under any schema.
     pub problems: Vec<Problem>,
     pub findings: Findings,
-    /// Those of Schematron. They have no say in how the others are explained or mended.
+    /// Those of assertions. They have no say in how the others are explained or mended.
     pub failures: Vec<Finding>,
     /// The elements whose children are wrong. They become findings once their repairs are known.
     pub faults: Faults,

@@ -11,6 +11,7 @@ use super::missing::Missing;
 use super::parsed::{Parse, Parsed, ParsedFiles, SettingsFault, SettingsFile};
 use super::withheld::withheld;
 use crate::limits;
+use crate::xsd_version::XsdVersion;
 use foldhash::{HashMap, HashSet};
 use lacuna_rules::formats::Modules;
 use lacuna_rules::problem::Problem;
@@ -42,6 +43,8 @@ pub trait Surroundings {
     fn open_folders(&self) -> Vec<PathBuf>;
     /// Whether the file's extension is that of a schema, or of a schema's module.
     fn is_schema_file(&self, path: &Path) -> bool;
+    /// `None` leaves it to each schema.
+    fn xsd_version(&self, resolver: &Resolver) -> Option<XsdVersion>;
 
     fn project(&self) -> &Path;
     /// The catalogs that an editor's settings name.
@@ -99,6 +102,10 @@ impl<'r> Resolver<'r> {
 
     pub fn catalogs(&self) -> &'r [PathBuf] {
         self.surroundings.catalogs()
+    }
+
+    pub fn xsd_version(&self) -> Option<XsdVersion> {
+        self.surroundings.xsd_version(self)
     }
 
     pub fn exists(&self, path: &Path) -> bool {

@@ -1,13 +1,12 @@
 //! What an element may hold.
 
-use super::{ElementId, ValueType};
+use super::{ElementId, ValueType, Wildcard};
 use crate::syntax::namespaces;
 use foldhash::HashMap;
 use lacuna_rules::Rule;
 use lacuna_rules::expr::{Expr, Name, TEXT};
 use lacuna_rules::stages::Options;
 use lacuna_rules::symbolic::Symbol;
-use lacuna_rules::text::wording::alternatives;
 use std::sync::{Arc, OnceLock};
 
 #[derive(Debug, Default)]
@@ -89,62 +88,4 @@ pub fn symbol_in(rule: &Rule, name: &str) -> Symbol {
 
 pub fn is_namespace_symbol(name: &str) -> bool {
     name.ends_with("}*")
-}
-
-/// What is done with an element or attribute that a wildcard admits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Process {
-    Skip,
-    /// Checked if it is declared.
-    Lax,
-    Strict,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Wildcard {
-    /// The empty string stands for no namespace.
-    pub namespaces: Vec<String>,
-    /// Whether it admits all namespaces *but* those.
-    pub is_negated: bool,
-    pub process: Process,
-}
-
-impl Wildcard {
-    pub fn any(process: Process) -> Self {
-        Self { namespaces: Vec::new(), is_negated: true, process }
-    }
-
-    pub fn admits(&self, name: &str) -> bool {
-        self.admits_namespace(namespaces::split(name).0)
-    }
-
-    pub fn admits_namespace(&self, namespace: &str) -> bool {
-        self.namespaces.iter().any(|listed| listed == namespace) != self.is_negated
-    }
-
-    /// The elements that it admits, worded to follow "expected".
-    pub fn describe(&self) -> String {
-        let named: Vec<_> = self.namespaces.iter().filter(|namespace| !namespace.is_empty()).collect();
-        match (self.is_negated, named.is_empty(), named.len() < self.namespaces.len()) {
-            (true, true, false) => "an element".into(),
-            (true, true, true) => "an element in a namespace".into(),
-            (true, false, _) => format!("an element in a namespace other than {}", alternatives(&named)),
-            (false, true, _) => "an element in no namespace".into(),
-            (false, false, or_none) => format!(
-                "an element in the namespace {}{}",
-                alternatives(&named),
-                if or_none { " or in none" } else { "" }
-            ),
-        }
-    }
-
-    /// The wildcard that admits a namespace where `operator` holds of the two. It processes as this one does.
-    pub fn combine(&self, other: &Self, operator: fn(bool, bool) -> bool) -> Self {
-        let is_negated = operator(self.is_negated, other.is_negated);
-        let is_listed = |namespace: &&String| {
-            operator(self.admits_namespace(namespace), other.admits_namespace(namespace)) != is_negated
-        };
-        let namespaces = self.namespaces.iter().chain(&other.namespaces).filter(is_listed).cloned().collect();
-        Self { namespaces, is_negated, process: self.process }
-    }
 }

@@ -26,6 +26,10 @@ pub struct Conventions {
     pub reserved_attributes: &'static [&'static str],
     /// The schema declares its whole vocabulary, so a name that it lacks is a slip.
     pub is_exhaustive: bool,
+    /// An element may have several IDs, and the same one twice. One that is the value of a child counts as its own.
+    pub has_several_ids: bool,
+    /// Where a child fits a declaration and a wildcard, it is taken for the declaration, even if that leads nowhere.
+    pub prefers_declarations: bool,
     /// What to tell the author of a root that is not declared, in place of a likely spelling.
     pub root_advice: Option<&'static str>,
     pub typing: Option<Box<dyn Typing>>,
@@ -44,6 +48,8 @@ impl Default for Conventions {
             fallback_type: None,
             reserved_attributes: &[],
             is_exhaustive: false,
+            has_several_ids: false,
+            prefers_declarations: false,
             root_advice: None,
             typing: None,
         }
@@ -56,6 +62,7 @@ pub struct Instance<'i> {
     pub schema: &'i Schema,
     pub tree: &'i Tree,
     pub text: &'i str,
+    pub path: &'i std::path::Path,
 }
 
 /// For a language in which an element's name and parent do not settle its type.
@@ -97,10 +104,19 @@ pub struct Reserved {
     pub values: &'static [&'static str],
 }
 
+/// What elements have been taken for.
+pub type Bindings<'b> = &'b dyn Fn(NodeId) -> Binding;
+
 /// Sees each element before the validator does, and after its parent.
 pub trait Typer {
     /// Corrects what the parent took the element for, and adds to `faults` what is wrong with its choice of type.
-    fn settle(&mut self, node: NodeId, binding: &mut Binding, faults: &mut Vec<Problem>) -> Settlement;
+    fn settle(
+        &mut self,
+        node: NodeId,
+        binding: &mut Binding,
+        ancestors: Bindings,
+        faults: &mut Vec<Problem>,
+    ) -> Settlement;
 }
 
 #[derive(Clone, Copy, Default)]

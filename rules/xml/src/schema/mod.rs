@@ -5,13 +5,17 @@ mod binding;
 mod content;
 mod conventions;
 mod identity;
+mod test;
 mod values;
+mod wildcard;
 
 pub use binding::{Binding, Standing};
-pub use content::{Content, Model, Particle, Process, Wildcard, is_namespace_symbol, namespace_symbol, symbol_in};
-pub use conventions::{Conventions, Instance, Reserved, Settlement, Typer, Typing};
+pub use content::{Content, Model, Particle, is_namespace_symbol, namespace_symbol, symbol_in};
+pub use conventions::{Bindings, Conventions, Instance, Reserved, Settlement, Typer, Typing};
 pub use identity::{Constraint, ConstraintKind, NameTest, Path};
+pub use test::{Alternative, Test};
 pub use values::{Role, ValueType};
+pub use wildcard::{Process, Wildcard};
 
 use foldhash::HashMap;
 use indexmap::IndexMap;
@@ -34,6 +38,8 @@ pub struct Schema {
     pub problems: Vec<Problem>,
     /// The namespaces whose schemas it imports in vain, each with the reason.
     pub unread_imports: Vec<(String, Problem)>,
+    /// Some type has [assertions](Type::assertions).
+    pub has_assertions: bool,
     /// So much is missing that checking a document would only echo the problems.
     pub is_unusable: bool,
     /// The source of all elements and types, if there is one. `elements` then has one for each name.
@@ -53,6 +59,9 @@ pub struct Place {
     pub span: Span,
 }
 
+/// What a definition refers to and the schema does not have, in words. It matters only to a document that uses it.
+pub type Lack = Arc<str>;
+
 #[derive(Clone, Debug, Default)]
 pub struct Element {
     pub name: Name,
@@ -64,6 +73,9 @@ pub struct Element {
     pub is_nillable: bool,
     pub blocked: Derivations,
     pub constraints: Vec<Arc<Constraint>>,
+    /// The first whose test holds gives the type.
+    pub alternatives: Vec<Alternative>,
+    pub lack: Option<Lack>,
 }
 
 #[derive(Debug, Default)]
@@ -79,6 +91,9 @@ pub struct Type {
     pub is_abstract: bool,
     pub blocked: Derivations,
     pub is_declared_outside: bool,
+    /// With those of its bases.
+    pub assertions: Vec<Arc<Test>>,
+    pub lack: Option<Lack>,
 }
 
 #[derive(Clone, Debug)]
@@ -89,9 +104,24 @@ pub struct Attribute {
     pub preset: Preset,
     pub documentation: Option<Arc<str>>,
     pub is_declared_outside: bool,
+    /// The alternatives of the elements inside see it too.
+    pub is_inheritable: bool,
 }
 
 impl Attribute {
+    /// An optional one.
+    pub fn new(name: Name, value: Arc<dyn ValueType>) -> Self {
+        Self {
+            name,
+            value,
+            is_required: false,
+            preset: Preset::None,
+            documentation: None,
+            is_declared_outside: false,
+            is_inheritable: false,
+        }
+    }
+
     /// It is required, and the schema does not say what its value is.
     pub fn needs_supplying(&self) -> bool {
         self.is_required && self.preset.fixed().is_none() && self.value.choices().len() != 1

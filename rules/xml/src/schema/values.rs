@@ -1,6 +1,7 @@
 //! What an attribute, or an element without children, may hold.
 
 use crate::syntax::namespaces::Scope;
+use lacuna_xpath::tree::TypedText;
 use std::borrow::Cow;
 
 /// What a value means to the rest of the document.
@@ -23,6 +24,16 @@ pub trait ValueType: std::any::Any + std::fmt::Debug + Send + Sync {
 
     /// What a value should look like, worded to follow "expected".
     fn describe(&self) -> String;
+
+    /// What the schema's author wants said about a text that is not accepted.
+    fn complaint(&self, _text: &str, _scope: Scope) -> Option<String> {
+        None
+    }
+
+    /// An accepted text as XPath sees it. `None` if it has no type there.
+    fn typed(&self, _text: &str, _scope: Scope) -> Option<Vec<TypedText>> {
+        None
+    }
 
     /// Equal for two texts that mean the same value.
     fn canonical<'t>(&self, text: &'t str, _scope: Scope) -> Cow<'t, str> {

@@ -104,7 +104,7 @@ impl<'v> AttributeChecker<'v> {
                 }
             }
         }
-        if view.grammar.schema.ty(ty).any_attribute.is_some() {
+        if view.grammar.schema.ty(ty).any_attribute.is_some() && !view.grammar.schema.conventions.has_several_ids {
             self.ids_by_wildcard(node, ty, findings);
         }
         if ty >= self.notable.len() {

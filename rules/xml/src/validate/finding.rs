@@ -135,6 +135,11 @@ impl Findings {
         self.all
     }
 
+    /// What they are about.
+    pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
+        self.all.iter().map(|finding| finding.node)
+    }
+
     pub fn is_full(&self) -> bool {
         self.count() >= limits::FINDINGS
     }

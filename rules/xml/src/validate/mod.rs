@@ -25,7 +25,7 @@ use content::{Breaches, Faults};
 use finding::{Findings, Remedy};
 use lacuna_rules::expr::Name;
 use lacuna_rules::problem::{Code, Problem};
-use lacuna_rules::symbolic::Letter;
+use lacuna_rules::symbolic::{Letter, Symbol};
 use lacuna_rules::{Error, Interrupt, Rule};
 use memo::Memo;
 
@@ -42,6 +42,7 @@ pub struct Validation<'v> {
 
 /// What the prolog adds to the schema.
 pub struct Context<'c> {
+    pub path: &'c std::path::Path,
     pub root_name: Option<&'c str>,
     pub entities: &'c Entities,
     pub interrupt: &'c Interrupt,
@@ -85,7 +86,7 @@ impl<'v> Validator<'v> {
     fn new(view: View<'v>, context: &'v Context<'v>, start: Validation<'v>) -> Self {
         let Validation { records, findings, faults, breaches, identifiers } = start;
         let schema = &*view.grammar.schema;
-        let instance = Instance { schema, tree: view.tree, text: view.text };
+        let instance = Instance { schema, tree: view.tree, text: view.text, path: context.path };
         Self {
             view,
             context,
@@ -131,8 +132,9 @@ impl<'v> Validator<'v> {
             settlement = self.settle(node);
             self.element(node, settlement)?;
         }
+        let settled = self.records[node].binding();
         let has_value =
-            || binding.ty.is_some_and(|ty| matches!(self.view.grammar.schema.ty(ty).content, Content::Value(_)));
+            || settled.ty.is_some_and(|ty| matches!(self.view.grammar.schema.ty(ty).content, Content::Value(_)));
         self.records[node].redo = if self.fault_count() > faults_before || settlement.is_rebound {
             Redo::All
         } else if self.attributes.values.identifiers.len() == ids_before {
@@ -149,7 +151,8 @@ impl<'v> Validator<'v> {
     fn settle(&mut self, node: NodeId) -> Settlement {
         let Some(typer) = &mut self.typer else { return Settlement::default() };
         let mut binding = self.records[node].binding();
-        let settlement = typer.settle(node, &mut binding, &mut self.typing_faults);
+        let settlement =
+            typer.settle(node, &mut binding, &|outer| self.records[outer].binding(), &mut self.typing_faults);
         self.records[node].bind(binding);
         if !self.typing_faults.is_empty() {
             for problem in self.typing_faults.drain(..) {
@@ -315,14 +318,32 @@ impl<'v> Validator<'v> {
 
     fn bind_and_run(&mut self, node: NodeId, ty: TypeId, model: &Model) -> Result<bool> {
         self.bind_and_spell(node, ty);
-        if let Some(numbered) = model.numbered_rule() {
-            self.bind_by_place(node, model, numbered);
+        let Some(numbered) = model.numbered_rule() else { return model.rule().accepts(&self.letters) };
+        let chosen = self.bind_by_place(node, model, numbered);
+        if !self.view.grammar.schema.conventions.prefers_declarations {
+            return model.rule().accepts(&self.letters);
         }
-        model.rule().accepts(&self.letters)
+        // This run comes first, since the one over names tries both readings of each child of an `all`.
+        let particles: Vec<_> = chosen.iter().map(|&symbol| numbered.letter(symbol)).collect();
+        let fits_particles = numbered.accepts(&particles)?;
+        let is_valid =
+            (fits_particles && particles.len() == self.letters.len()) || model.rule().accepts(&self.letters)?;
+        if is_valid && !fits_particles {
+            self.refuse_dead_end(node);
+        }
+        Ok(is_valid)
     }
 
-    /// Where a name fits two particles, a child's place decides between them.
-    fn bind_by_place(&mut self, node: NodeId, model: &Model, numbered: &Rule) {
+    /// The children are valid by their names, but only by taking a wildcard for one that a declaration has claimed.
+    fn refuse_dead_end(&mut self, node: NodeId) {
+        let message = format!("the content of {} is not valid", self.view.mention(node));
+        let help = "a child that fits both a declaration and a wildcard counts as the declared one";
+        let problem = Problem::error(Code::Unexpected, self.view.tree.name_span(node), message).help(help);
+        self.findings.report(self.view.tree, node, problem);
+    }
+
+    /// Where a name fits two particles, a child's place decides between them. Returns the particles' symbols.
+    fn bind_by_place(&mut self, node: NodeId, model: &Model, numbered: &Rule) -> Vec<Symbol> {
         let view = self.view;
         let alphabet = numbered.alphabet();
         let elements: Vec<_> = view.children(node).filter(|&child| view.tree.is_element(child)).collect();
@@ -331,10 +352,12 @@ impl<'v> Validator<'v> {
             particles.map(|number| alphabet.symbol_of(&number.to_string())).collect()
         };
         let candidates: Vec<_> = elements.iter().map(candidates_of).collect();
-        for (child, symbol) in elements.into_iter().zip(numbered.choose(&candidates)) {
+        let chosen = numbered.choose(&candidates);
+        for (child, symbol) in elements.into_iter().zip(&chosen) {
             let number = symbol.and_then(|symbol| alphabet.name(symbol).parse::<usize>().ok());
             let particle = number.and_then(|number| model.particles.get(number));
             self.records[child].bind(view.grammar.bind_particle(particle, view.key(child)));
         }
+        chosen.into_iter().flatten().collect()
     }
 }

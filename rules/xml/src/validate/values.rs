@@ -109,7 +109,8 @@ impl<'v> ValueChecker<'v> {
         let shown = if is_space_at_fault { value.text } else { found };
         let complaint = if shown.is_empty() { "no value".into() } else { format!("invalid value {}", quote(shown)) };
         let expected = fixed.map_or_else(|| ty.describe(), quote);
-        let message = format!("{complaint} {holder}: expected {expected}");
+        let reason = ty.complaint(value.text, view.scope(value.node)).unwrap_or_else(|| format!("expected {expected}"));
+        let message = format!("{complaint} {holder}: {reason}");
 
         let meant = nearest(found, choices.iter().copied().filter(|_| findings.are_few()));
         let suggestion = meant.filter(|_| choices.len() > 1);

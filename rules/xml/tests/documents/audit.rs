@@ -4,7 +4,7 @@ use crate::support::{NONE, project, show, xsd, xsd_text};
 use lacuna_xml::formats::FORMATS;
 
 /// The first file is the one that is checked.
-fn audit_files(files: &[(&str, &str)]) -> Vec<String> {
+pub fn audit_files(files: &[(&str, &str)]) -> Vec<String> {
     let project = project(files);
     let path = std::path::Path::new("/").join(files[0].0);
     let file = FORMATS.read_rules(&path, &project.library.site(&path, &[]).resolver());
@@ -132,7 +132,7 @@ fn a_redefinition_must_build_on_an_original() {
 #[test]
 fn a_schema_for_version_1_1_is_not_held_to_1_0() {
     let content = sequence("<element name='a' minOccurs='0'/><any notNamespace='urn:x'/>");
-    assert_one(audit(&complex(&content)), "warning: this is written for XML Schema 1.1");
+    assert_eq!(audit(&complex(&content)), NONE);
 }
 
 #[test]

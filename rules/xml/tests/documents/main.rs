@@ -3,6 +3,7 @@
 mod aside;
 mod assist;
 mod audit;
+mod built_in_grammars;
 mod catalogs;
 mod derivatives;
 mod dtd;
@@ -38,3 +39,4 @@ mod typos;
 mod updates;
 mod xpath;
 mod xsd;
+mod xsd_1_1;

@@ -150,7 +150,9 @@ fn schemas_complete_and_find_their_own_names() {
         let (text, offset) = crate::support::cursor(text);
         let source = Source::new(file, text);
         let offered = schema_names::suggest(&source, offset, &project.settings, &project.library);
-        assert_eq!(offered.iter().map(|one| &*one.label).collect::<Vec<_>>(), [name], "{file}");
+        let (built_in, own): (Vec<_>, Vec<_>) =
+            offered.iter().map(|one| &*one.label).partition(|label| label.starts_with("xs:"));
+        assert_eq!((own, built_in.contains(&"xs:string")), (vec![name], file == "/s.xsd"), "{file}");
         let (_, place) = schema_names::definition(&source, offset, &project.settings, &project.library).unwrap();
         assert_eq!(crate::support::spelt(&place.path), home);
     }

@@ -140,6 +140,20 @@ fn under_an_xsd() {
 }
 
 #[test]
+fn under_assertions_and_alternatives() {
+    let chosen = "type='p' minOccurs='0' maxOccurs='9'><xs:alternative test='@to' type='q'/></xs:element>";
+    let asserted =
+        "<xs:assert test='count(.//p) lt 3 and t gt 0'/></xs:complexType>\n            <xs:complexType name='p'";
+    let body = XSD
+        .replace("type='p' minOccurs='0' maxOccurs='9'/>", chosen)
+        .replace("</xs:complexType>\n            <xs:complexType name='p'", asserted);
+    let project = schemas(&[("new.xsd", &xsd_text("", &body))]);
+    let head = format!("{}{ENTITY}<r {XSI}>", models(&["new.xsd"]));
+    assert!(project.check(&format!("{head}{BODY}</r>")).iter().any(|finding| finding.contains("count(.//p)")));
+    assert_updates_match(&project, &head, BODY, "</r>");
+}
+
+#[test]
 fn under_relax_ng() {
     assert_updates_match_under(&["r.rnc"]);
 }

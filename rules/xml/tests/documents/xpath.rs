@@ -26,6 +26,18 @@ fn run(text: &str, expression: &str, is_version_1: bool, interrupt: &Interrupt) 
     Ok((items.join("|"), session.meter().steps()))
 }
 
+#[test]
+fn a_value_goes_on_after_an_unknown_entity() {
+    let text = "<!DOCTYPE r SYSTEM 'missing.dtd'><r a='x&mdash;y'/>";
+    assert_eq!(run(text, "string(/r/@a)", false, &Interrupt::default()).unwrap().0, "xy");
+}
+
+#[test]
+fn includes_are_followed_without_a_schema() {
+    let text = "<r xmlns:xi='http://www.w3.org/2001/XInclude'><xi:include href='no.xml'><xi:fallback><s/></xi:fallback></xi:include></r>";
+    assert_eq!(run(text, "count(/r/s)", false, &Interrupt::default()).unwrap().0, "1");
+}
+
 /// Each line has an expression, ` => `, and its value or the code of its error.
 fn assert_values(is_version_1: bool, table: &str) {
     let is_wrong = |line: &str| {

@@ -170,21 +170,9 @@ fn house_rules_know_elements_by_their_local_names() {
 }
 
 #[test]
-fn version_1_1_draws_one_warning_and_the_rest_works() {
-    let found = root("<xs:attribute name='a' type='xs:int'/><xs:assert test='1'/><xs:assert test='2'/>", "")
-        .check("<r a='x'/>");
-    assert_eq!(found.len(), 2);
-    assert_eq!(found[0], "/r.xsd [xs:assert] warning: `xs:assert` belongs to XML Schema 1.1 and is not checked");
-}
-
-#[test]
 fn a_broken_schema_is_reported_in_its_own_file() {
     let doubling: String = (0..60).map(|n| format!("<xs:group name='g{n}'><xs:sequence><xs:group ref='g{0}'/><xs:group ref='g{0}'/></xs:sequence></xs:group>", n + 1)).collect();
     for (project, expected) in [
-        (
-            xsd("<xs:element name='r' type='xs:strng'/>"),
-            "/r.xsd [xs:strng] there is no type `xs:strng`; did you mean `string`?",
-        ),
         (xsd("<xs:element name='r'></xs:schema>"), "/r.xsd ["),
         (root("<xs:sequense/>", ""), "`xs:sequense` cannot stand here"),
         (root("<xs:sequence maxOccurs='many'/>", ""), "expected a count for `maxOccurs`"),

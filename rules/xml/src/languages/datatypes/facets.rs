@@ -5,6 +5,7 @@ use super::pattern::Pattern;
 use super::regex_syntax;
 use super::simple::{Bound, Simple, Variety};
 use crate::syntax::namespaces::Scope;
+use crate::xsd_version::XsdVersion;
 use lacuna_rules::text::wording::quote;
 use std::cmp::Ordering;
 use xsdkit::datatypes::{Builtin, WhiteSpace};
@@ -75,11 +76,22 @@ impl<'b> Restriction<'b> {
             "minInclusive" | "minExclusive" => simple.lower = Some(bound()?),
             "maxInclusive" | "maxExclusive" => simple.upper = Some(bound()?),
             "enumeration" => self.listed.push((written.to_owned(), value()?)),
-            "pattern" => self.patterns.push((self.read_pattern)(written).ok_or(FacetFault::Unreadable)?),
+            "pattern" => {
+                let lenient = || (base.version == XsdVersion::V1_1).then(|| Pattern::with_any_block(written)).flatten();
+                self.patterns.push((self.read_pattern)(written).or_else(lenient).ok_or(FacetFault::Unreadable)?);
+            }
             "whiteSpace" => {
                 let known = WHITE_SPACE.into_iter().find(|&(name, _)| name == written.trim());
                 let (_, treatment) = known.ok_or(FacetFault::Unreadable)?;
                 simple.white_space = treatment;
+            }
+            "explicitTimezone" => {
+                simple.has_zone = match written.trim() {
+                    "required" => Some(true),
+                    "prohibited" => Some(false),
+                    "optional" => None,
+                    _ => return Err(FacetFault::Unreadable),
+                }
             }
             _ => return Err(FacetFault::Unknown),
         }
@@ -108,7 +120,7 @@ impl<'b> Restriction<'b> {
             None => {}
         }
         if kind == "pattern" {
-            let is_strict = regex_syntax::is_strict(written);
+            let is_strict = regex_syntax::is_strict(written, self.base.version);
             return (!is_strict).then(|| format!("{} is not a regular expression of XML Schema", quote(written)));
         }
         let lists_a_stranger = kind == "enumeration" && self.base.parse(written, scope).is_none();
@@ -134,6 +146,7 @@ impl<'b> Restriction<'b> {
             || exceeds(simple.sizes.total_digits, base.sizes.total_digits)
             || exceeds(simple.sizes.fraction_digits, inherited_fraction)
             || strictness(simple) < strictness(base)
+            || base.has_zone.is_some() && simple.has_zone != base.has_zone
             || lets_more_in(&simple.lower, &base.lower, Ordering::Less)
             || lets_more_in(&simple.upper, &base.upper, Ordering::Greater)
     }
@@ -215,6 +228,10 @@ fn applies(kind: &str, variety: &Variety) -> bool {
     match kind {
         "length" | "minLength" | "maxLength" => has_length,
         "totalDigits" | "fractionDigits" => primitive == Builtin::Decimal,
+        "explicitTimezone" => {
+            use Builtin::*;
+            matches!(primitive, DateTime | Date | Time | GYearMonth | GYear | GMonthDay | GDay | GMonth)
+        }
         "enumeration" => primitive != Builtin::Boolean,
         "pattern" | "whiteSpace" => true,
         _ => !has_length && primitive != Builtin::Boolean,

@@ -29,3 +29,8 @@ pub fn is_uri_reference(text: &str) -> bool {
     let is_escape = |after: &str| after.bytes().take(2).filter(u8::is_ascii_hexdigit).count() == 2;
     scheme.is_none_or(is_scheme) && text.split('%').skip(1).all(is_escape) && text.matches('#').count() <= 1
 }
+
+/// For a valid date or time. Only a zone has a sign just before its hours and minutes.
+pub fn has_zone(text: &str) -> bool {
+    matches!(text.as_bytes(), [.., b'Z'] | [.., b'+' | b'-', _, _, b':', _, _])
+}

@@ -23,6 +23,22 @@ impl Pattern {
         Self::from_regex(written, &from_schema(written)?.replace(NAME_START, NAME_START.trim_end_matches(LATER_PLANES)))
     }
 
+    /// In version 1.1, a block of Unicode that is not known stands for any character.
+    pub fn with_any_block(written: &str) -> Option<Self> {
+        let mut known = written.to_owned();
+        for (at, _) in written.match_indices("{Is") {
+            let escape = written.get(at.checked_sub(r"\p".len())?..=at + written[at..].find('}')?)?;
+            let is_block_name = escape[r"\p{Is".len()..]
+                .trim_end_matches('}')
+                .split('-')
+                .all(|part| !part.is_empty() && part.chars().all(|c| c.is_ascii_alphanumeric()));
+            if is_block_name && escape.to_lowercase().starts_with(r"\p") && from_schema(escape).is_none() {
+                known = known.replace(escape, r"\P{IsLowSurrogates}");
+            }
+        }
+        Self::from_regex(written, &from_schema(&known)?)
+    }
+
     fn from_regex(written: &str, regex: &str) -> Option<Self> {
         let expr = lacuna_rules::syntax::parse_regex(regex, 0).ok()?;
         Some(Self { written: written.into(), expr, rule: OnceLock::new() })

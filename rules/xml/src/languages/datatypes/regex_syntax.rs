@@ -1,12 +1,13 @@
 //! Whether a pattern keeps to the grammar of XML Schema's regular expressions. Their translation is more forgiving.
 
+use crate::xsd_version::XsdVersion;
 use std::iter::Peekable;
 use std::str::Chars;
 
 type Rest<'r> = Peekable<Chars<'r>>;
 
 /// The rest of the reasons why a pattern is wrong, such as an unknown property, are found in translating it.
-pub fn is_strict(pattern: &str) -> bool {
+pub fn is_strict(pattern: &str, version: XsdVersion) -> bool {
     let mut rest = pattern.chars().peekable();
     let mut depth = 0_usize;
     let mut follows_atom = false;
@@ -20,7 +21,7 @@ pub fn is_strict(pattern: &str) -> bool {
             '?' | '*' | '+' => follows_atom,
             '{' => follows_atom && quantity(&mut rest).is_some(),
             '}' | ']' => false,
-            '[' => class(&mut rest).is_some(),
+            '[' => class(&mut rest, version).is_some(),
             '\\' => escape(&mut rest).is_some(),
             _ => true,
         };
@@ -60,11 +61,12 @@ fn escape(rest: &mut Rest) -> Option<Option<char>> {
 }
 
 /// Reads from after `[` to after `]`.
-fn class(rest: &mut Rest) -> Option<()> {
+fn class(rest: &mut Rest, version: XsdVersion) -> Option<()> {
     let mut open = 1;
     rest.next_if_eq(&'^');
-    let mut is_empty = true;
+    let (mut is_empty, mut is_at_hyphen) = (true, false);
     loop {
+        let follows_hyphen = std::mem::replace(&mut is_at_hyphen, rest.peek() == Some(&'-'));
         let first = match rest.next()? {
             ']' if !is_empty => return (1..open).all(|_| rest.next() == Some(']')).then_some(()),
             '-' if !is_empty && rest.next_if_eq(&'[').is_some() => {
@@ -74,6 +76,8 @@ fn class(rest: &mut Rest) -> Option<()> {
                 continue;
             }
             '-' if is_empty || ends_group(rest) => None,
+            // Version 1.1 allows a hyphen wherever it is no end of a range.
+            '-' if version == XsdVersion::V1_1 && !follows_hyphen && rest.peek() != Some(&'-') => None,
             '[' | ']' | '-' => return None,
             '\\' => escape(rest)?,
             c => Some(c),
@@ -103,15 +107,16 @@ fn ends_group(rest: &Rest) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use super::is_strict;
+    use super::{XsdVersion, is_strict};
 
     #[test]
     fn only_the_grammar_of_the_specification_passes() {
         for good in ["a|", "(a{2,})?", r"[-a\d-]", "[a-z-[m-[n]]]", r"\p{L}+", "[^^]", "a{0,0}"] {
-            assert!(is_strict(good), "{good}");
+            assert!(is_strict(good, XsdVersion::V1_0), "{good}");
         }
         for bad in ["a**", "a{,2}", "a{2,1}", "(a", "a)", "]", r"\$", "[a-b-c]", r"[a-\d]", "[z-a]", "[]", "a*?"] {
-            assert!(!is_strict(bad), "{bad}");
+            assert!(!is_strict(bad, XsdVersion::V1_0), "{bad}");
         }
+        assert_eq!(["[a-b-c]", "[--z]", "[!--]"].map(|class| is_strict(class, XsdVersion::V1_1)), [true, false, false]);
     }
 }

@@ -1,11 +1,13 @@
 //! Checks values against simple types. `xsdkit` parses the built-in types.
 
 use super::equality::are_equal;
-use super::lexical::{has_clean_padding, is_uri_reference, with_common_leap_year};
+use super::lexical::{has_clean_padding, has_zone, is_uri_reference, with_common_leap_year};
 use super::numbers;
 use super::pattern::Pattern;
-use crate::schema::ValueType;
+use crate::schema::{Test, ValueType};
 use crate::syntax::namespaces::Scope;
+use crate::xsd_version::XsdVersion;
+use lacuna_rules::Interrupt;
 use lacuna_rules::text::names::words;
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -34,6 +36,11 @@ pub struct Simple {
     pub enumeration: Option<Arc<[(String, Value)]>>,
     /// What the schema says about some of the listed values.
     pub notes: Vec<(String, Arc<str>)>,
+    /// Whether a date or a time must have a time zone, or must not.
+    pub has_zone: Option<bool>,
+    pub assertions: Vec<Arc<Test>>,
+    /// Version 1.1 has a year 0, `+INF`, and any text as a URI.
+    pub version: XsdVersion,
     /// The types that checking one value may visit.
     weight: usize,
 }
@@ -64,7 +71,7 @@ impl values::Namespaces for Prefixes<'_> {
 impl Simple {
     pub fn new(variety: Variety) -> Self {
         let (white_space, inner) = match &variety {
-            Variety::Atomic(Builtin::AnySimpleType) => (WhiteSpace::Preserve, 0),
+            Variety::Atomic(Builtin::AnySimpleType | Builtin::AnyAtomicType) => (WhiteSpace::Preserve, 0),
             Variety::Atomic(builtin) => (builtin.white_space(), 0),
             Variety::List(item) => (WhiteSpace::Collapse, item.weight),
             Variety::Union(members) => (WhiteSpace::Preserve, members.iter().map(|member| member.weight).sum()),
@@ -78,15 +85,31 @@ impl Simple {
             patterns: Vec::new(),
             enumeration: None,
             notes: Vec::new(),
+            has_zone: None,
+            assertions: Vec::new(),
+            version: XsdVersion::V1_0,
             weight: 1 + inner,
         }
     }
 
     pub fn built_in(builtin: Builtin) -> Self {
-        let BuiltinKind::List(item) = builtin.kind() else { return Self::new(Variety::Atomic(builtin)) };
+        let BuiltinKind::List(item) = builtin.kind() else {
+            let has_zone = (builtin == Builtin::DateTimeStamp).then_some(true);
+            return Self { has_zone, ..Self::new(Variety::Atomic(builtin)) };
+        };
         let mut list = Self::new(Variety::List(Arc::new(Self::built_in(item))));
         list.sizes.min_length = Some(1);
         list
+    }
+
+    pub fn of_version(mut self, version: XsdVersion) -> Self {
+        self.version = version;
+        self
+    }
+
+    /// `NOTATION` has values only where they are listed.
+    pub fn is_bare_notation(&self) -> bool {
+        matches!(self.variety, Variety::Atomic(Builtin::Notation)) && self.enumeration.is_none()
     }
 
     /// Unions of unions can double at each level.
@@ -112,20 +135,35 @@ impl Simple {
         let text =
             if self.white_space == builtin.white_space() { text.into() } else { self.white_space.normalize(text) };
         let prefixes = Prefixes(scope);
-        let context = ParseContext::new().version(Version::Xsd10).namespaces(&prefixes);
+        let is_old = self.version == XsdVersion::V1_0;
+        let version = if is_old { Version::Xsd10 } else { Version::Xsd11 };
+        let context = ParseContext::new().version(version).namespaces(&prefixes);
         let parse = |text: &str| values::parse_with(builtin, text, &context).ok();
         let value = parse(&text)
             .or_else(|| numbers::parse_long(builtin, text.trim_ascii()))
-            .or_else(|| parse(&with_common_leap_year(text.trim_ascii())?))?;
+            .or_else(|| parse(&with_common_leap_year(text.trim_ascii()).filter(|_| is_old)?))?;
         let is_well_written = match builtin {
             Builtin::Base64Binary => has_clean_padding(&text),
-            Builtin::AnyUri => is_uri_reference(text.trim_ascii()),
+            Builtin::AnyUri if is_old => is_uri_reference(text.trim_ascii()),
             _ => true,
         };
         is_well_written.then_some(value)
     }
 
     pub fn parse(&self, text: &str, scope: Scope) -> Option<Value> {
+        self.parse_without_assertions(text, scope).filter(|_| self.failed_assertion(text, scope).is_none())
+    }
+
+    pub(super) fn failed_assertion(&self, text: &str, scope: Scope) -> Option<&Test> {
+        if self.assertions.is_empty() {
+            return None;
+        }
+        let value = self.typed(text, scope).unwrap_or_default();
+        let fails = |test: &&Arc<Test>| !test.holds(None, &value, &Interrupt::default()).unwrap_or(false);
+        self.assertions.iter().find(fails).map(|test| &**test)
+    }
+
+    pub(super) fn parse_without_assertions(&self, text: &str, scope: Scope) -> Option<Value> {
         let value = self.parse_unrestricted(text, scope)?;
         let holds = |bound: &Option<Bound>, side| {
             bound.as_ref().is_none_or(|bound| {
@@ -139,6 +177,7 @@ impl Simple {
             && holds(&self.upper, Ordering::Less)
             && self.enumeration.as_deref().is_none_or(is_among)
             && self.patterns.iter().all(|step| matches_one(step))
+            && self.has_zone.is_none_or(|is_needed| has_zone(text.trim_ascii()) == is_needed)
             && self.is_of_allowed_size(&value);
         is_valid.then_some(value)
     }
@@ -169,6 +208,7 @@ impl Simple {
         let has_only_bounds = matches!(self.variety, Variety::Atomic(Builtin::Decimal | Builtin::Double))
             && self.enumeration.is_none()
             && self.patterns.is_empty()
+            && self.assertions.is_empty()
             && self.sizes.total_digits.is_none()
             && self.sizes.fraction_digits.is_none();
         has_only_bounds
@@ -194,6 +234,7 @@ impl Simple {
             Variety::Atomic(Builtin::String | Builtin::NormalizedString | Builtin::Token | Builtin::AnySimpleType)
         ) && self.enumeration.is_none()
             && self.patterns.is_empty()
+            && self.assertions.is_empty()
             && (self.sizes.min_length, self.sizes.max_length) == (None, None)
     }
 }

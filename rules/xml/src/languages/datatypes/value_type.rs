@@ -6,6 +6,7 @@ use super::wording;
 use crate::schema::{Role, ValueType};
 use crate::syntax::namespaces::Scope;
 use lacuna_rules::text::names::words;
+use lacuna_xpath::tree::TypedText;
 use std::borrow::Cow;
 use std::sync::Arc;
 use xsdkit::datatypes::Builtin;
@@ -13,6 +14,26 @@ use xsdkit::datatypes::Builtin;
 impl ValueType for Simple {
     fn accepts(&self, text: &str, scope: Scope) -> bool {
         self.is_any_text() || self.is_plainly_in_range(text) || self.parse(text, scope).is_some()
+    }
+
+    fn complaint(&self, text: &str, scope: Scope) -> Option<String> {
+        let message = self.failed_assertion(text, scope)?.message.as_ref()?;
+        // Xerces puts the value into the message.
+        self.parse_without_assertions(text, scope).map(|_| message.replace("{$value}", text.trim_ascii()))
+    }
+
+    fn typed(&self, text: &str, scope: Scope) -> Option<Vec<TypedText>> {
+        match &self.variety {
+            Variety::Atomic(builtin) => {
+                let text = self.white_space.normalize(text).into_owned();
+                let prefix = text.split_once(':').map_or("", |(prefix, _)| prefix);
+                let is_name = matches!(builtin, Builtin::QName | Builtin::Notation);
+                let namespace = is_name.then(|| scope.namespace(prefix)).flatten().unwrap_or_default().into();
+                Some(vec![TypedText { ty: builtin.local_name(), text, namespace }])
+            }
+            Variety::List(item) => Some(words(text).filter_map(|word| item.typed(word, scope)).flatten().collect()),
+            Variety::Union(members) => members.iter().find(|member| member.accepts(text, scope))?.typed(text, scope),
+        }
     }
 
     fn canonical<'t>(&self, text: &'t str, scope: Scope) -> Cow<'t, str> {

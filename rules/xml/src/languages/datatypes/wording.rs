@@ -12,6 +12,7 @@ pub fn describe(simple: &Simple) -> String {
     let kind = match &simple.variety {
         Variety::Atomic(builtin) => describe_built_in(*builtin),
         Variety::List(item) => format!("a list in which each item is {}", describe(item)),
+        Variety::Union(members) if members.is_empty() => "nothing at all, since the type is `xs:error`".into(),
         Variety::Union(members) => members.iter().map(|member| describe(member)).collect::<Vec<_>>().join(", or "),
     };
     let limits = describe_limits(simple);
@@ -39,12 +40,14 @@ fn describe_limits(simple: &Simple) -> Vec<String> {
         size("of at most", sizes.max_length.filter(|_| !is_exact), unit),
         size("with at most", sizes.total_digits.map(u64::from), "digit"),
         size("with at most", sizes.fraction_digits.map(u64::from), "decimal place"),
+        simple.has_zone.map(|is_needed| if is_needed { "with a time zone" } else { "without a time zone" }.into()),
     ];
     let patterns = simple.patterns.iter().map(|step| {
         let each: Vec<_> = step.iter().map(|pattern| quote(&pattern.written)).collect();
         format!("matching {}", each.join(" or "))
     });
-    limits.into_iter().flatten().chain(patterns).collect()
+    let assertions = simple.assertions.iter().map(|test| format!("for which {} holds", quote(&test.written)));
+    limits.into_iter().flatten().chain(patterns).chain(assertions).collect()
 }
 
 fn describe_built_in(builtin: Builtin) -> String {
@@ -66,12 +69,13 @@ fn describe_built_in(builtin: Builtin) -> String {
         Builtin::Decimal | Builtin::PrecisionDecimal => "a decimal number like `12.5`",
         Builtin::Float | Builtin::Double => "a number like `12.5` or `1.25E1`",
         Builtin::Boolean => "`true` or `false`",
-        Builtin::DateTime | Builtin::DateTimeStamp => "a date and time like `2026-12-31T23:59:00Z`",
+        Builtin::DateTime => "a date and time like `2026-12-31T23:59:00Z`",
+        Builtin::DateTimeStamp => "a date and time with its zone, like `2026-12-31T23:59:00Z`",
         Builtin::Date => "a date like `2026-12-31`",
         Builtin::Time => "a time like `23:59:00`",
-        Builtin::Duration | Builtin::YearMonthDuration | Builtin::DayTimeDuration => {
-            "a duration like `P1Y2M` or `PT90S`"
-        }
+        Builtin::Duration => "a duration like `P1Y2M` or `PT90S`",
+        Builtin::YearMonthDuration => "a duration in years and months, like `P1Y2M`",
+        Builtin::DayTimeDuration => "a duration in days and shorter units, like `P2DT90S`",
         Builtin::GYearMonth => "a month like `2026-12`",
         Builtin::GYear => "a year like `2026`",
         Builtin::GMonthDay => "a day of the year like `--12-31`",

@@ -34,7 +34,7 @@ impl<'r> Parser<'r> {
             if let Some(message) = ty.fault(&name, &preset, list) {
                 self.input.problems.push(location.error(message));
             }
-            list.push(Attribute { name, value: ty, is_required, preset, documentation: None, is_declared_outside });
+            list.push(Attribute { is_required, preset, is_declared_outside, ..Attribute::new(name, ty) });
         }
         if !is_first_list {
             self.attribute_memory.names_so_far.insert(index, known);

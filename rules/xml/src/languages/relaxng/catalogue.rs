@@ -245,6 +245,7 @@ impl Catalogue {
             preset: Preset::None,
             documentation: all.find_map(|attribute| attribute.documentation.clone()),
             is_declared_outside: false,
+            is_inheritable: false,
         }
     }
 

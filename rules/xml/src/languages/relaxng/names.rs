@@ -137,7 +137,7 @@ impl NameClass {
         self.add_representatives(&mut names);
         let is_negated = self.contains(ELSEWHERE);
         let listed = names.iter().filter(|name| is_namespace_symbol(name) && self.contains(name) != is_negated);
-        Wildcard { namespaces: listed.map(|name| namespaces::split(name).0.into()).collect(), is_negated, process }
+        Wildcard::new(listed.map(|name| namespaces::split(name).0.into()).collect(), is_negated, process)
     }
 
     /// For a message.

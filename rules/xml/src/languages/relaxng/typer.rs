@@ -96,7 +96,13 @@ struct Chooser<'c> {
 }
 
 impl Typer for Chooser<'_> {
-    fn settle(&mut self, node: NodeId, binding: &mut Binding, faults: &mut Vec<Problem>) -> Settlement {
+    fn settle(
+        &mut self,
+        node: NodeId,
+        binding: &mut Binding,
+        _: crate::schema::Bindings,
+        faults: &mut Vec<Problem>,
+    ) -> Settlement {
         let tree = self.instance.tree;
         let is_root = tree.parent(node) == DOCUMENT;
         if is_root && binding.standing == Standing::Checked {

@@ -8,18 +8,18 @@ use super::load::{Components, Space, misplaced};
 use super::node::{Node, NodeKey, XS};
 use super::particle_tree::ParticleTree;
 use super::type_details::TypeDetails;
-use super::versions::is_version_1_1;
 use super::{identity, instance, models};
-use crate::languages::datatypes::Simple;
+use crate::languages::datatypes::{Simple, Variety};
 use crate::limits;
-use crate::schema::{Content, Derivations, Element, ElementId, Process, Schema, Type, TypeId, Wildcard};
-use crate::syntax::namespaces::{self, XML};
+use crate::schema::{Content, Derivations, Element, ElementId, Lack, Process, Schema, Type, TypeId, Wildcard};
+use crate::syntax::namespaces;
+use crate::xsd_version::XsdVersion;
 use foldhash::HashMap;
 use lacuna_rules::expr::Count;
 use lacuna_rules::problem::{Code, Problem};
 use lacuna_rules::text::names::{is_name, words};
 use lacuna_rules::text::source::{Source, Span};
-use lacuna_rules::text::wording::{nearest, quote};
+use lacuna_rules::text::wording::quote;
 use std::sync::Arc;
 use xsdkit::datatypes::Builtin;
 
@@ -35,7 +35,7 @@ pub struct Builder<'d> {
     pub components: &'d Components,
     pub schema: Schema,
     pub type_details: Vec<TypeDetails<'d>>,
-    pub groups: HashMap<NodeKey, Option<ParticleTree<'d>>>,
+    pub groups: HashMap<NodeKey, (Option<ParticleTree<'d>>, Option<Lack>)>,
     /// The components that are being read, each for the one before.
     pub open: Vec<NodeKey>,
     types: HashMap<NodeKey, TypeId>,
@@ -46,6 +46,10 @@ pub struct Builder<'d> {
     pub declarations: Vec<Node<'d>>,
     /// What the specification forbids although its meaning is plain. Only the audit reports these.
     pub objections: Vec<Problem>,
+    /// The first missing component that the definition which is being read depends on.
+    pub lack: Option<Lack>,
+    /// The references to missing components. They are errors in the schema, and only warnings for its documents.
+    pub gaps: Vec<Problem>,
     key_references: Vec<Node<'d>>,
     labels: Vec<Label>,
 }
@@ -54,7 +58,12 @@ impl<'d> Builder<'d> {
     pub fn new(components: &'d Components) -> Self {
         let problems = components.problems.clone();
         let is_unusable = components.is_unusable;
-        let schema = Schema { conventions: instance::conventions(), problems, is_unusable, ..Schema::default() };
+        let schema = Schema {
+            conventions: instance::conventions(components.version),
+            problems,
+            is_unusable,
+            ..Schema::default()
+        };
         let mut builder = Self {
             components,
             schema,
@@ -66,6 +75,8 @@ impl<'d> Builder<'d> {
             heads: Vec::new(),
             declarations: Vec::new(),
             objections: Vec::new(),
+            lack: None,
+            gaps: Vec::new(),
             key_references: Vec::new(),
             labels: Vec::new(),
         };
@@ -82,7 +93,7 @@ impl<'d> Builder<'d> {
             simple.iter().position(|&other| Some(other) == builtin).map_or(ANY_TYPE, |at| at + 1)
         };
         for &builtin in &simple {
-            let value = Arc::new(Simple::built_in(builtin));
+            let value = Arc::new(Simple::built_in(builtin).of_version(self.components.version));
             self.type_details.push(TypeDetails { simple: Some(value.clone()), ..TypeDetails::default() });
             let base = Some((number(builtin.base()), Derivations::RESTRICTION));
             self.schema.types.push(Type { content: Content::Value(value), base, ..Type::default() });
@@ -91,6 +102,13 @@ impl<'d> Builder<'d> {
             .iter()
             .map(|&builtin| (namespaces::expand(XS, builtin.local_name()).into(), number(Some(builtin))));
         self.schema.named_types.extend(names);
+        if self.components.version == XsdVersion::V1_1 {
+            let nothing = Arc::new(Simple::new(Variety::Union(Vec::new())));
+            self.schema.named_types.insert(namespaces::expand(XS, "error").into(), self.schema.types.len());
+            self.type_details.push(TypeDetails { simple: Some(nothing.clone()), ..TypeDetails::default() });
+            let base = Some((self.any_simple_type(), Derivations::RESTRICTION));
+            self.schema.types.push(Type { content: Content::Value(nothing), base, ..Type::default() });
+        }
     }
 
     pub fn any_simple_type(&self) -> TypeId {
@@ -113,9 +131,7 @@ impl<'d> Builder<'d> {
             self.schema.global_elements.insert(self.schema.elements[element].name.clone(), element);
             self.label(namespaces::split(name).1.into(), self.schema.elements[element].ty, node);
         }
-        for (name, node) in components
-            .all(Space::Attribute)
-            .filter(|(name, _)| components.imports_xml || namespaces::split(name).0 != XML)
+        for (name, node) in components.all(Space::Attribute).filter(|(name, _)| components.is_known_to_wildcards(name))
         {
             let attribute = self.attribute_declaration(node);
             self.schema.global_attributes.insert(name.into(), attribute);
@@ -126,6 +142,7 @@ impl<'d> Builder<'d> {
                 element.preset = node.preset_of(simple);
             }
         }
+        self.schema.has_assertions = self.schema.types.iter().any(|ty| !ty.assertions.is_empty());
         models::finish(&mut self.schema, &self.type_details, &self.heads);
         let mut named = foldhash::HashSet::default();
         self.labels.retain(|label| named.insert(label.name.clone()));
@@ -145,7 +162,7 @@ impl<'d> Builder<'d> {
         if self.key_references.is_empty() {
             return;
         }
-        let keys = self.components.nodes().filter(|node| matches!(node.kind(), "key" | "unique"));
+        let keys = self.components.constraints_in_force().filter(|node| node.kind() != "keyref");
         let names: foldhash::HashSet<_> =
             keys.map(|key| namespaces::expand(&key.document.target, key.get("name").unwrap_or_default())).collect();
         for node in std::mem::take(&mut self.key_references) {
@@ -179,7 +196,7 @@ impl<'d> Builder<'d> {
     /// Reports the children that are of none of these kinds.
     pub fn allow_only(&mut self, node: Node, kinds: &[&str]) {
         for child in node.children() {
-            if !kinds.contains(&child.kind()) && !is_version_1_1(child) {
+            if !kinds.contains(&child.kind()) {
                 self.report(misplaced(child));
             }
         }
@@ -203,45 +220,6 @@ impl<'d> Builder<'d> {
         let result = read(self);
         self.open.pop();
         Some(result)
-    }
-
-    /// The component that `written`, in an attribute of `node`, refers to.
-    pub fn find(&mut self, space: Space, node: Node, attribute: &str, written: &str) -> Option<Node<'d>> {
-        let Some(name) = node.resolve(written) else {
-            self.report(node.error(attribute, format!("the prefix of {} is not declared", quote(written))));
-            return None;
-        };
-        let found = self.components.find(space, name.clone(), node);
-        let (namespace, local) = namespaces::split(&name);
-        match (found, self.components.unread.get(namespace)) {
-            (Some(_), _) => {}
-            (None, Some(cause)) => {
-                self.schema.is_unusable = true;
-                self.report(cause.clone())
-            }
-            (None, None) => {
-                let built_in = Builtin::all()
-                    .iter()
-                    .map(|builtin| builtin.local_name())
-                    .filter(|_| namespace == XS && space == Space::Type);
-                let known = self
-                    .components
-                    .all(space)
-                    .map(|(name, _)| namespaces::split(name))
-                    .filter(|&(other, _)| other == namespace)
-                    .map(|(_, local)| local);
-                let meant = nearest(
-                    local,
-                    known.chain(built_in.collect::<Vec<_>>()).take_while(|_| self.schema.problems.len() < 100),
-                );
-                let what = space.noun();
-                self.report(Problem {
-                    replacement: None,
-                    ..node.error(attribute, format!("there is no {what} {}", quote(written))).suggest(meant)
-                })
-            }
-        }
-        found
     }
 
     /// The number of the type that `node` defines.
@@ -283,12 +261,15 @@ impl<'d> Builder<'d> {
 
     /// Gives a type its content, if it has none yet. False if it is still being read, for a type derived from it.
     pub fn read_type(&mut self, ty: TypeId) -> bool {
-        let Some(node) = self.type_details[ty].unread else { return true };
-        let read = self.within(node, |builder| {
-            if node.kind() == "simpleType" { builder.simple_type(ty, node) } else { builder.complex_type(ty, node) }
-        });
-        self.type_details[ty].unread.take_if(|_| read.is_some());
-        read.is_some()
+        if let Some(node) = self.type_details[ty].unread {
+            let read = |builder: &mut Self| {
+                if node.kind() == "simpleType" { builder.simple_type(ty, node) } else { builder.complex_type(ty, node) }
+            };
+            let (Some(()), lack) = self.noting_lack(|builder| builder.within(node, read)) else { return false };
+            (self.type_details[ty].unread, self.schema.types[ty].lack) = (None, lack);
+        }
+        self.depend_on(self.schema.types[ty].lack.clone());
+        true
     }
 
     /// The element that `node` declares. `owner` is the label of the type that it stands in.
@@ -300,29 +281,34 @@ impl<'d> Builder<'d> {
         self.elements.insert(node.key(), element);
         self.schema.elements.push(Element::default());
         self.declarations.push(node);
-        self.allow_only(node, &["simpleType", "complexType", "unique", "key", "keyref"]);
+        self.allow_only(node, &["simpleType", "complexType", "alternative", "unique", "key", "keyref"]);
         let Some(local) = self.local_name(node) else {
             // No document can hold it, so it must never be offered.
             self.schema.elements[element].is_abstract = true;
             return element;
         };
-        let mut ty =
-            self.type_of(node, "type", &if node.is_global() { local.into() } else { format!("{owner}/{local}") });
+        let label = &if node.is_global() { local.into() } else { format!("{owner}/{local}") };
+        let (mut ty, mut lack) = self.noting_lack(|builder| builder.type_of(node, "type", label));
         for written in words(node.get("substitutionGroup").unwrap_or_default()) {
-            let head = self.find(Space::Element, node, "substitutionGroup", written);
-            if let Some(head) = head.and_then(|head| self.within(node, |builder| builder.element_at(head, ""))) {
-                self.heads.push((element, head));
-                ty = ty.or(Some(self.schema.elements[head].ty));
+            let (head, missing) =
+                self.noting_lack(|builder| builder.find(Space::Element, node, "substitutionGroup", written));
+            let head = head.and_then(|head| self.within(node, |builder| builder.element_at(head, "")));
+            self.heads.extend(head.map(|head| (element, head)));
+            if ty.is_none() && lack.is_none() {
+                let head = head.map(|head| &self.schema.elements[head]);
+                (ty, lack) = (head.map(|head| head.ty), missing.or_else(|| head?.lack.clone()));
             }
         }
+        let (alternatives, missing) = self.noting_lack(|builder| builder.alternatives_of(node, label));
         let mut constraints = Vec::new();
-        for outcome in node.children().filter_map(identity::constraint) {
+        for outcome in node.children().filter_map(|child| identity::constraint(child, self.components)) {
             match outcome {
                 Ok(constraint) => constraints.push(constraint),
                 Err(problem) => self.report(problem),
             }
         }
-        self.key_references.extend(node.children().filter(|child| child.kind() == "keyref"));
+        self.key_references
+            .extend(node.children().filter(|child| child.kind() == "keyref" && child.get("ref").is_none()));
         let ty = ty.unwrap_or(ANY_TYPE);
         self.schema.elements[element] = Element {
             name: node.declared_name("elementFormDefault").into(),
@@ -334,6 +320,8 @@ impl<'d> Builder<'d> {
             is_nillable: node.flag("nillable") == Some(true),
             blocked: node.blocked(),
             constraints: constraints.into_iter().map(Arc::new).collect(),
+            alternatives,
+            lack: lack.or(missing),
         };
         element
     }

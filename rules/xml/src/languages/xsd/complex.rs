@@ -4,17 +4,18 @@ use super::builder::Builder;
 use super::derivation::ANY_TYPE;
 use super::load::{Space, misplaced};
 use super::node::Node;
+use super::open_content::OpenContent;
 use super::particle_tree::{Compositor, ParticleTree};
+use super::wildcards::wildcard;
 use crate::limits;
-use crate::schema::{Content, Derivations, Process, Type, TypeId, Wildcard};
+use crate::schema::{Content, Derivations, Type, TypeId};
 use lacuna_rules::expr::Count;
 use lacuna_rules::problem::{Code, Problem};
-use lacuna_rules::text::names::words;
 use lacuna_rules::text::wording::quote;
 use std::sync::Arc;
 
 pub const GROUPS: [&str; 4] = ["sequence", "choice", "all", "group"];
-const ATTRIBUTES: [&str; 3] = ["attribute", "attributeGroup", "anyAttribute"];
+const BESIDE_GROUPS: [&str; 5] = ["openContent", "attribute", "attributeGroup", "anyAttribute", "assert"];
 
 impl<'d> Builder<'d> {
     pub(super) fn complex_type(&mut self, ty: TypeId, node: Node<'d>) {
@@ -45,7 +46,7 @@ impl<'d> Builder<'d> {
             self.type_details[ty].simple =
                 Some(if is_extension { simple } else { Arc::new(self.restrict(&simple, body)) });
         } else {
-            self.allow_only(body, &[&GROUPS[..], &ATTRIBUTES].concat());
+            self.allow_only(body, &[&GROUPS[..], &BESIDE_GROUPS].concat());
             let label = self.type_details[ty].label.clone();
             let own = body.child(&GROUPS).and_then(|group| self.particle(group, &label).filter(|_| !is_bare(group)));
             let details = &mut self.type_details[ty];
@@ -55,8 +56,13 @@ impl<'d> Builder<'d> {
                 (Some(first), Some(second)) => self.bounded(ParticleTree::extend(first, second), body),
                 (first, second) => first.or(second),
             };
+            let details = &mut self.type_details[ty];
+            let is_empty = details.particle_tree.is_none() && !details.is_mixed;
+            let inherited = inherited.open_content.filter(|_| is_extension);
+            details.open_content = OpenContent::of(body, is_empty && inherited.is_none(), inherited, self.components);
         }
-        let (attributes, any_attribute) = self.attributes_of(body, base, is_extension || is_broken);
+        let (attributes, any_attribute) = self.attributes_of(node, body, base, is_extension || is_broken);
+        let assertions = [self.schema.types[base].assertions.clone(), self.tests_in(body, "assert")].concat();
         self.schema.types[ty] = Type {
             content: self.type_details[ty].simple.clone().map_or(Content::Empty, |simple| Content::Value(simple)),
             attributes,
@@ -64,6 +70,7 @@ impl<'d> Builder<'d> {
             base: Some((base, if is_extension { Derivations::EXTENSION } else { Derivations::RESTRICTION })),
             is_abstract: node.flag("abstract") == Some(true),
             blocked: node.blocked(),
+            assertions,
             ..Type::default()
         };
     }
@@ -72,11 +79,11 @@ impl<'d> Builder<'d> {
     fn particle(&mut self, node: Node<'d>, owner: &str) -> Option<ParticleTree<'d>> {
         let count = self.occurs(node).filter(|count| count.max != Some(0))?;
         let particle_tree = match (node.kind(), node.get("ref")) {
-            ("element", Some(written)) => self
-                .find(Space::Element, node, "ref", written)
-                .map(|target| ParticleTree::element(self.element_at(target, ""), Some(node))),
+            ("element", Some(written)) => {
+                self.referred_element(node, written).map(|element| ParticleTree::element(element, Some(node)))
+            }
             ("element", None) => Some(ParticleTree::element(self.element_at(node, owner), Some(node))),
-            ("any", _) => Some(ParticleTree::wildcard(wildcard(node), Some(node))),
+            ("any", _) => Some(ParticleTree::wildcard(wildcard(node, self.components), Some(node))),
             ("group", written) => self
                 .find(Space::Group, node, "ref", written.unwrap_or_default())
                 .and_then(|group| self.named_group(group)),
@@ -101,12 +108,14 @@ impl<'d> Builder<'d> {
     }
 
     pub(super) fn named_group(&mut self, group: Node<'d>) -> Option<ParticleTree<'d>> {
-        if let Some(particle_tree) = self.groups.get(&group.key()) {
-            return particle_tree.clone();
+        if !self.groups.contains_key(&group.key()) {
+            let owner = format!("group/{}", group.get("name").unwrap_or_default());
+            let read = |builder: &mut Self| builder.particle(group.child(&GROUPS)?, &owner);
+            let (particle_tree, lack) = self.noting_lack(|builder| builder.within(group, read));
+            self.groups.insert(group.key(), (particle_tree?, lack));
         }
-        let owner = format!("group/{}", group.get("name").unwrap_or_default());
-        let particle_tree = self.within(group, |builder| builder.particle(group.child(&GROUPS)?, &owner))?;
-        self.groups.insert(group.key(), particle_tree.clone());
+        let (particle_tree, lack) = self.groups[&group.key()].clone();
+        self.depend_on(lack);
         particle_tree
     }
 
@@ -152,26 +161,4 @@ impl<'d> Builder<'d> {
 pub fn is_bare(group: Node) -> bool {
     let is_satisfiable = group.kind() != "choice" || group.get("minOccurs") == Some("0");
     group.kind() != "group" && group.children().next().is_none() && is_satisfiable
-}
-
-pub fn wildcard(node: Node) -> Wildcard {
-    let process = match node.get("processContents") {
-        Some("skip") => Process::Skip,
-        Some("lax") => Process::Lax,
-        _ => Process::Strict,
-    };
-    let target = &node.document.target;
-    let listed = |list| {
-        words(list).map(|word| match word {
-            "##targetNamespace" => target.clone(),
-            "##local" => String::new(),
-            namespace => namespace.into(),
-        })
-    };
-    let (namespaces, is_negated) = match (node.get("namespace"), node.get("notNamespace")) {
-        (Some("##other"), _) => (vec![target.clone(), String::new()], true),
-        (Some("##any") | None, excluded) => (listed(excluded.unwrap_or_default()).collect(), true),
-        (Some(list), _) => (listed(list).collect(), false),
-    };
-    Wildcard { namespaces, is_negated, process }
 }

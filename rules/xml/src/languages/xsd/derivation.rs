@@ -32,17 +32,17 @@ impl Schema {
             && self.derivation(ty, base).is_some_and(|ways| !ways.meets(blocked.with(self.types[base].blocked)))
     }
 
-    /// Whether `xsi:type` may give an element this type in place of its own.
-    pub(super) fn may_retype(&self, element: ElementId, ty: TypeId) -> bool {
-        let element = &self.elements[element];
-        self.derivation(ty, element.ty)
-            .is_some_and(|ways| !ways.meets(element.blocked.with(self.types[element.ty].blocked)))
+    /// Whether `xsi:type` may give an element this type in place of its `own`.
+    pub(super) fn may_retype(&self, element: ElementId, own: TypeId, ty: TypeId) -> bool {
+        let blocked = self.elements[element].blocked.with(self.types[own].blocked);
+        self.derivation(ty, own).is_some_and(|ways| !ways.meets(blocked))
     }
 
     /// The names that an element's `xsi:type` can hold, sorted.
     pub(super) fn types_for(&self, element: ElementId) -> Vec<&str> {
-        let usable =
-            self.named_types.iter().filter(|(_, ty)| self.may_retype(element, **ty) && !self.types[**ty].is_abstract);
+        let usable = self.named_types.iter().filter(|(_, ty)| {
+            self.may_retype(element, self.elements[element].ty, **ty) && !self.types[**ty].is_abstract
+        });
         let mut names: Vec<_> = usable.map(|(name, _)| &**name).collect();
         names.sort_unstable();
         names

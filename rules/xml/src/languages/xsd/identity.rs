@@ -1,5 +1,6 @@
 //! Reads `unique`, `key` and `keyref`, and the paths in them.
 
+use super::load::Components;
 use super::node::Node;
 use crate::schema::{Constraint, ConstraintKind, NameTest, Path};
 use crate::syntax::namespaces;
@@ -8,7 +9,19 @@ use lacuna_rules::text::names::is_name;
 use lacuna_rules::text::wording::quote;
 
 /// `None` if the node is something else.
-pub fn constraint(node: Node) -> Option<Result<Constraint, Problem>> {
+pub fn constraint(node: Node, components: &Components) -> Option<Result<Constraint, Problem>> {
+    if let Some(written) = node.get("ref").filter(|_| matches!(node.kind(), "unique" | "key" | "keyref")) {
+        let is_meant = |other: &Node| {
+            other.kind() == node.kind()
+                && other.get("ref").is_none()
+                && Some(other.global_name()) == node.resolve(written)
+        };
+        let missing = || Err(node.error("ref", format!("there is no {} {}", node.mention(), quote(written))));
+        return components
+            .constraints_in_force()
+            .find(is_meant)
+            .map_or_else(|| Some(missing()), |named| constraint(named, components));
+    }
     let kind = match node.kind() {
         "unique" => ConstraintKind::Unique,
         "key" => ConstraintKind::Key,
@@ -41,20 +54,22 @@ fn path(text: &str, node: Node) -> Option<Path> {
     for step in text.strip_prefix(".//").unwrap_or(text).split('/').filter(|step| *step != ".") {
         match step.strip_prefix('@').or(step.strip_prefix("attribute::")) {
             _ if path.attribute.is_some() => return None,
-            Some(name) => path.attribute = Some(name_test(name, node)?),
-            None => path.steps.push(name_test(step.strip_prefix("child::").unwrap_or(step), node)?),
+            Some(name) => path.attribute = Some(name_test(name, node, "")?),
+            None => {
+                path.steps.push(name_test(step.strip_prefix("child::").unwrap_or(step), node, node.xpath_namespace())?)
+            }
         }
     }
     Some(path)
 }
 
-/// In a path, a name without a prefix is in no namespace.
-fn name_test(text: &str, node: Node) -> Option<NameTest> {
+/// A name without a prefix is in the `usual` namespace.
+fn name_test(text: &str, node: Node, usual: &str) -> Option<NameTest> {
     match text.split_once(':') {
         None if text == "*" => Some(NameTest::Any),
         Some((prefix, "*")) => node.scope().namespace(prefix).map(|namespace| NameTest::Namespace(namespace.into())),
         _ if !is_name(text) => None,
         Some(_) => node.scope().resolve(text).map(NameTest::Name),
-        None => Some(NameTest::Name(text.into())),
+        None => Some(NameTest::Name(namespaces::expand(usual, text))),
     }
 }

@@ -1,11 +1,14 @@
-//! What XML Schema asks of documents: `xsi:type`, `xsi:nil`, and no use of what is abstract.
+//! What XML Schema asks of documents: alternatives, `xsi:type`, `xsi:nil`, and no use of what is abstract or missing.
 
+use super::alternatives;
 use super::derivation::ANY_TYPE;
 use crate::schema::{
-    Binding, Conventions, ElementId, Instance, Reserved, Schema, Settlement, Standing, TypeId, Typer, Typing,
+    Binding, Bindings, Content, Conventions, ElementId, Instance, Particle, Reserved, Schema, Settlement, Standing,
+    TypeId, Typer, Typing,
 };
 use crate::syntax::namespaces::{self, Scope};
 use crate::syntax::tree::{Attribute, Closing, NameId, NodeId};
+use crate::xsd_version::XsdVersion;
 use lacuna_rules::problem::{Code, Problem};
 use lacuna_rules::text::wording::{alternatives, quote};
 
@@ -16,8 +19,10 @@ const PLAIN_LOCATION: &str = "{http://www.w3.org/2001/XMLSchema-instance}noNames
 /// Listing the types that would do reads all of them, so only the first faults get that advice.
 const ADVISED_FAULTS: usize = 200;
 
-pub fn conventions() -> Conventions {
+pub fn conventions(version: XsdVersion) -> Conventions {
     Conventions {
+        has_several_ids: version == XsdVersion::V1_1,
+        prefers_declarations: version == XsdVersion::V1_1,
         has_namespaces: true,
         fallback_type: Some(ANY_TYPE),
         reserved_attributes: &[TYPE, NIL, LOCATION, PLAIN_LOCATION],
@@ -62,7 +67,22 @@ struct XsiTyper<'i> {
 }
 
 impl Typer for XsiTyper<'_> {
-    fn settle(&mut self, node: NodeId, binding: &mut Binding, faults: &mut Vec<Problem>) -> Settlement {
+    fn settle(
+        &mut self,
+        node: NodeId,
+        binding: &mut Binding,
+        ancestors: Bindings,
+        faults: &mut Vec<Problem>,
+    ) -> Settlement {
+        let schema = self.instance.schema;
+        let declaration = binding.element.map(|element| &schema.elements[element]);
+        // The binding may be the one that was settled last time.
+        if let Some(declaration) = declaration {
+            let has_choice = !declaration.alternatives.is_empty();
+            let chosen =
+                has_choice.then(|| alternatives::choose(self.instance, node, &declaration.alternatives, ancestors));
+            binding.ty = chosen.flatten().or(Some(declaration.ty));
+        }
         let xsi_type = self.attribute(node, self.xsi_type);
         if let Some(attribute) = xsi_type {
             faults.extend(self.retype(node, attribute, binding).err());
@@ -71,7 +91,16 @@ impl Typer for XsiTyper<'_> {
         if self.instance.tree.node(node).closing() == Closing::Unfinished {
             return settlement;
         }
+        let ty = binding.ty.map(|ty| &schema.types[ty]);
+        if let Some(lack) = declaration.and_then(|own| own.lack.as_ref()).or_else(|| ty?.lack.as_ref()) {
+            faults.push(self.fault(node, |name| format!("the schema cannot check {name}, since {lack}")));
+            binding.ty = None;
+            return Settlement { is_exempt: true, ..settlement };
+        }
         self.refuse_abstract(node, *binding, xsi_type.is_some(), faults);
+        if schema.conventions.prefers_declarations {
+            faults.extend(self.second_type(node, *binding, ancestors));
+        }
         if let Some((attribute, element)) = self.attribute(node, self.xsi_nil).zip(binding.element) {
             settlement.is_exempt = self.is_nil(node, attribute, element, faults);
         }
@@ -83,6 +112,36 @@ impl<'i> XsiTyper<'i> {
     fn attribute(&self, node: NodeId, key: Option<NameId>) -> Option<&'i Attribute> {
         let key = key?;
         self.instance.tree.attributes_of(node).iter().find(|attribute| attribute.key == key)
+    }
+
+    #[cold]
+    fn fault(&self, node: NodeId, message: impl Fn(&str) -> String) -> Problem {
+        let tree = self.instance.tree;
+        Problem::error(Code::Unexpected, tree.name_span(node), message(&quote(tree.name(node))))
+    }
+
+    /// A wildcard must not give an element another type than its name has in the same content model, or in a base's.
+    fn second_type(&self, node: NodeId, binding: Binding, ancestors: Bindings) -> Option<Problem> {
+        let Instance { schema, tree, .. } = self.instance;
+        let model_of =
+            |ty: TypeId| if let Content::Children(model) = &schema.types[ty].content { Some(model) } else { None };
+        let parent =
+            ancestors(tree.parent(node)).ty.filter(|&ty| model_of(ty).is_some_and(|own| own.wildcard().is_some()))?;
+        let declared = schema.ancestry(parent).find_map(|(ty, _)| {
+            let model = model_of(ty)?;
+            if let Particle::Element(element) = model.particles[*model.named.get(tree.key(node))?] {
+                Some(element)
+            } else {
+                None
+            }
+        })?;
+        let is_sound =
+            binding.element == Some(declared) || schema.derivation(binding.ty?, schema.elements[declared].ty).is_some();
+        (!is_sound).then(|| {
+            self.fault(node, |name| {
+                format!("a wildcard gives {name} another type here than its parent declares for it")
+            })
+        })
     }
 
     fn refuse_abstract(&self, node: NodeId, binding: Binding, names_its_type: bool, faults: &mut Vec<Problem>) {
@@ -98,11 +157,12 @@ impl<'i> XsiTyper<'i> {
 
     #[cold]
     fn retype(&mut self, node: NodeId, attribute: &Attribute, binding: &mut Binding) -> Result<(), Problem> {
-        let Instance { schema, tree, text } = self.instance;
+        let Instance { schema, tree, text, .. } = self.instance;
         let scope = Scope { tree, text, node };
         let written = tree.read(text, attribute.value).trim_ascii();
         let element = binding.element;
-        let is_allowed = |ty: TypeId| element.is_none_or(|element| schema.may_retype(element, ty));
+        let declared = element.zip(binding.ty);
+        let is_allowed = |ty: TypeId| declared.is_none_or(|(element, own)| schema.may_retype(element, own, ty));
         binding.standing = Standing::Checked;
         let message = match scope.resolve(written).and_then(|name| schema.named_types.get(&*name)) {
             Some(&ty) if is_allowed(ty) && !schema.types[ty].is_abstract => {
@@ -126,7 +186,7 @@ impl<'i> XsiTyper<'i> {
 
     #[cold]
     fn is_nil(&self, node: NodeId, attribute: &Attribute, element: ElementId, faults: &mut Vec<Problem>) -> bool {
-        let Instance { schema, tree, text } = self.instance;
+        let Instance { schema, tree, text, .. } = self.instance;
         let element = &schema.elements[element];
         let name = quote(tree.name(node));
         let written = tree.read(text, attribute.value).trim_ascii();

@@ -1,13 +1,15 @@
-//! Follows `include`, `import` and `redefine`, and lists the named components that they bring together.
+//! Follows `include`, `import`, `redefine` and `override`, and lists the named components that they bring together.
 
-use super::node::{Node, SchemaDocument, XS};
+use super::conditions::VC;
+use super::node::{DEFAULTS, Node, SchemaDocument, XS};
 use super::versions;
 use crate::resolve::{Resolver, Sought};
-use crate::syntax::namespaces::{self, XML};
+use crate::syntax::namespaces::{self, XML, XSI};
 use crate::syntax::tree::NodeId;
+use crate::xsd_version::XsdVersion;
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
-use lacuna_rules::problem::{Code, Problem, Severity};
+use lacuna_rules::problem::{Problem, Severity};
 use lacuna_rules::text::source::Source;
 use lacuna_rules::text::wording::quote;
 use std::path::PathBuf;
@@ -26,6 +28,14 @@ const XML_ATTRIBUTES: &str = r#"<schema xmlns="http://www.w3.org/2001/XMLSchema"
   </attributeGroup>
 </schema>"#;
 
+/// A type may refer to these, for example to require one.
+const XSI_ATTRIBUTES: &str = r#"<schema xmlns="http://www.w3.org/2001/XMLSchema" targetNamespace="http://www.w3.org/2001/XMLSchema-instance">
+  <attribute name="type" type="QName"/>
+  <attribute name="nil" type="boolean"/>
+  <attribute name="schemaLocation"><simpleType><list itemType="anyURI"/></simpleType></attribute>
+  <attribute name="noNamespaceSchemaLocation" type="anyURI"/>
+</schema>"#;
+
 /// Each kind of component has names of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Space {
@@ -34,6 +44,7 @@ pub enum Space {
     Type,
     Group,
     AttributeGroup,
+    Notation,
 }
 
 impl Space {
@@ -45,6 +56,7 @@ impl Space {
             "simpleType" | "complexType" => Self::Type,
             "group" => Self::Group,
             "attributeGroup" => Self::AttributeGroup,
+            "notation" => Self::Notation,
             _ => return None,
         })
     }
@@ -56,12 +68,14 @@ impl Space {
             Self::Type => "type",
             Self::Group => "group",
             Self::AttributeGroup => "attribute group",
+            Self::Notation => "notation",
         }
     }
 }
 
 #[derive(Default)]
 pub struct Components {
+    pub version: XsdVersion,
     documents: Vec<SchemaDocument>,
     /// The definitions of each name: the original, and then each redefinition.
     named: IndexMap<(Space, String), Vec<(usize, NodeId)>, foldhash::fast::RandomState>,
@@ -70,7 +84,7 @@ pub struct Components {
     pub problems: Vec<Problem>,
     pub is_unusable: bool,
     /// Without an import, `xml:lang` and its like can be referred to, but no wildcard knows them.
-    pub imports_xml: bool,
+    imports_xml: bool,
     /// For each document, the file that each of its `include` and `redefine` elements leads to.
     inclusions: Vec<Vec<(NodeId, PathBuf)>>,
 }
@@ -84,13 +98,29 @@ struct Pending {
 
 impl Components {
     pub fn load(roots: &[Arc<Source>], resolver: &Resolver) -> Self {
-        let mut all = Self::default();
+        let asked = resolver.xsd_version();
+        let mut all = Self::read_all(roots, asked.unwrap_or_default(), resolver);
+        if asked.is_none() && all.written_documents().any(versions::asks_for_version_1_1) {
+            all = Self::read_all(roots, XsdVersion::V1_1, resolver);
+        } else if asked == Some(XsdVersion::V1_0) {
+            let refusals: Vec<_> = all.written_documents().flat_map(versions::refusals).collect();
+            all.is_unusable |= !refusals.is_empty();
+            all.problems.extend(refusals);
+        }
+        all.name_components();
+        all.house_guests();
+        all
+    }
+
+    fn read_all(roots: &[Arc<Source>], version: XsdVersion, resolver: &Resolver) -> Self {
+        let mut all = Self { version, ..Self::default() };
         let mut seen = HashSet::<(PathBuf, String)>::default();
         let root = |source: &Arc<Source>| Pending { source: source.clone(), namespace: None, is_included: false };
         let mut pending: std::collections::VecDeque<_> = roots.iter().map(root).collect();
-        // It comes last, so that a real file's definitions hold.
-        let mut stand_in = Some(root(&Arc::new(Source::new("xml.xsd", XML_ATTRIBUTES))));
-        while let Some(next) = pending.pop_front().or_else(|| stand_in.take()) {
+        // They come last, so that a real file's definitions hold.
+        let stand_ins = [("xml.xsd", XML_ATTRIBUTES), ("xsi.xsd", XSI_ATTRIBUTES)];
+        let mut stand_ins = stand_ins.into_iter().map(|(name, text)| root(&Arc::new(Source::new(name, text))));
+        while let Some(next) = pending.pop_front().or_else(|| stand_ins.next()) {
             if next
                 .namespace
                 .as_ref()
@@ -98,7 +128,7 @@ impl Components {
             {
                 continue;
             }
-            match read(next, resolver) {
+            match read(next, version, resolver) {
                 Ok(document) if seen.insert((document.source.path().into(), document.target.clone())) => {
                     pending.extend(all.references(&document, &seen, resolver));
                     all.documents.push(document);
@@ -110,8 +140,6 @@ impl Components {
                 }
             }
         }
-        all.name_components();
-        all.warn_of_version_1_1();
         all
     }
 
@@ -144,8 +172,8 @@ impl Components {
                 extension: Some("xsd"),
                 ..Sought::default()
             };
-            // These two are built in, so they are not worth a search.
-            let is_built_in = !is_included && matches!(namespace, XML | XS);
+            // These are built in, so they are not worth a search.
+            let is_built_in = !is_included && matches!(namespace, XML | XS | XSI);
             let find = if is_built_in { Resolver::find_as_named } else { Resolver::find };
             let path = find(resolver, &sought, &document.path);
             inclusions.extend(path.iter().filter(|_| is_included).map(|path| (node.id, path.clone())));
@@ -203,7 +231,7 @@ impl Components {
             originals.map(|found| (true, found)).chain(redefinitions.map(|found| (false, found)))
         {
             let Some(space) = Space::of(node.kind()) else {
-                let others = ["include", "import", "redefine", "override", "notation", "defaultOpenContent"];
+                let others = ["include", "import", "redefine", "override", "defaultOpenContent"];
                 if !others.contains(&node.kind()) {
                     self.problems.push(misplaced(node));
                 }
@@ -213,7 +241,14 @@ impl Components {
                 self.problems.push(node.error("name", "expected a `name` here"));
                 continue;
             };
-            let definitions = self.named.entry((space, namespaces::expand(&node.document.target, name))).or_default();
+            let key = (space, namespaces::expand(&node.document.target, name));
+            let is_replaced = |&other: &(usize, NodeId)| self.overrides(node.parent(), self.node(other));
+            if node.parent().kind() == "override"
+                && !self.named.get(&key).is_some_and(|all| all.iter().any(is_replaced))
+            {
+                continue;
+            }
+            let definitions = self.named.entry(key).or_default();
             match definitions.first() {
                 Some(first) if is_original && first.0 == at => {
                     self.problems.push(node.error("name", format!("{} is defined twice", quote(name))))
@@ -225,23 +260,48 @@ impl Components {
         }
     }
 
-    fn warn_of_version_1_1(&mut self) {
-        for kind in versions::NEWER_ELEMENTS {
-            let name = namespaces::expand(XS, kind);
-            let users = self.documents.iter().filter(|document| document.tree.name_id(&name).is_some());
-            self.problems.extend(users.flat_map(SchemaDocument::nodes).find(|node| node.kind() == kind).map(|node| {
-                Problem {
-                    severity: Severity::Warning,
-                    code: Code::Unsupported,
-                    ..node.error("", format!("`xs:{kind}` belongs to XML Schema 1.1 and is not checked"))
-                }
-            }));
+    fn house_guests(&mut self) {
+        let guests = self.named.values().flatten().filter(|&&guest| self.node(guest).parent().kind() == "override");
+        let defaults_of = |guest| DEFAULTS.map(|name| self.host_of(self.node(guest)).get(name).map(String::from));
+        let guests: Vec<_> = guests.map(|&guest| (guest, defaults_of(guest))).collect();
+        for ((document, node), defaults) in guests {
+            self.documents[document].guests.push((node, defaults));
         }
+    }
+
+    /// The root of the file that a node counts as a part of. For what overrides a definition, it is that one's file.
+    pub fn host_of<'d>(&'d self, node: Node<'d>) -> Node<'d> {
+        let guest = node.lineage().find(|outer| outer.parent().kind() == "override");
+        let original =
+            guest.and_then(|guest| self.named.get(&(Space::of(guest.kind())?, guest.global_name()))?.first());
+        original.map_or(node, |&original| self.node(original)).document.root()
+    }
+
+    /// False for a definition that is overridden, and for a child of `override` that has nothing to replace.
+    pub fn holds(&self, definition: Node) -> bool {
+        let Some(space) = Space::of(definition.kind()).filter(|_| definition.is_global()) else { return true };
+        let all = self.named.get(&(space, definition.global_name())).map_or(&[][..], Vec::as_slice);
+        let is_guest = |node: Node| node.parent().kind() == "override";
+        match all.iter().map(|&other| self.node(other)).rfind(|&other| is_guest(other)) {
+            Some(last) => last.key() == definition.key() || !self.overrides(last.parent(), definition),
+            None => !is_guest(definition),
+        }
+    }
+
+    fn overrides(&self, reference: Node, definition: Node) -> bool {
+        self.brought_by(reference).into_iter().any(|document| std::ptr::eq(document, definition.document))
+    }
+
+    pub fn is_known_to_wildcards(&self, name: &str) -> bool {
+        let (namespace, _) = namespaces::split(name);
+        namespace != XSI && (namespace != XML || self.imports_xml)
     }
 
     /// The files that someone has written, without those that describe what is built in.
     pub fn written_documents(&self) -> impl Iterator<Item = &SchemaDocument> {
-        self.documents.iter().filter(|document| document.target != XS && document.source.text() != XML_ATTRIBUTES)
+        self.documents.iter().filter(|document| {
+            document.target != XS && ![XML_ATTRIBUTES, XSI_ATTRIBUTES].contains(&document.source.text())
+        })
     }
 
     /// The definition that a child of `redefine` replaces.
@@ -253,6 +313,12 @@ impl Components {
 
     pub fn nodes(&self) -> impl Iterator<Item = Node<'_>> {
         self.documents.iter().flat_map(SchemaDocument::nodes)
+    }
+
+    /// Those that neither a `vc:` attribute nor an `override` has taken out of the schema.
+    pub fn constraints_in_force(&self) -> impl Iterator<Item = Node<'_>> {
+        let constraints = self.nodes().filter(|node| matches!(node.kind(), "unique" | "key" | "keyref"));
+        constraints.filter(|node| node.lineage().all(|outer| !outer.is_left_out() && self.holds(outer)))
     }
 
     fn node(&self, (document, id): (usize, NodeId)) -> Node<'_> {
@@ -270,7 +336,9 @@ impl Components {
                 from.document.tree.lineage(from.id).find(|&id| id == node.id || (space == Space::Type && is_type(id)));
             std::ptr::eq(node.document, from.document) && owner == Some(node.id)
         };
-        let is_self_reference = space != Space::Type || matches!(from.kind(), "restriction" | "extension");
+        let is_self_reference = (space != Space::Type || matches!(from.kind(), "restriction" | "extension"))
+            && all.len() > 1
+            && from.lineage().any(|outer| outer.kind() == "redefine");
         let own = all.iter().skip(1).position(encloses).filter(|_| is_self_reference);
         Some(self.node(all[own.unwrap_or(all.len() - 1)]))
     }
@@ -286,13 +354,26 @@ pub fn misplaced(node: Node) -> Problem {
     node.error("", format!("{} cannot stand here in a schema", quote(node.document.tree.name(node.id))))
 }
 
-fn read(Pending { source, namespace, is_included }: Pending, resolver: &Resolver) -> Result<SchemaDocument, Problem> {
+fn read(
+    Pending { source, namespace, is_included }: Pending,
+    version: XsdVersion,
+    resolver: &Resolver,
+) -> Result<SchemaDocument, Problem> {
     let tree = crate::languages::dtd::parse_with_subset(&source, resolver)?;
     let path = source.path().into();
     let root = tree.root().unwrap_or_default();
-    let has_conditions = super::node::CONDITIONS.iter().any(|name| tree.name_id(name).is_some());
-    let mut document =
-        SchemaDocument { source, path, tree, root, target: String::new(), is_chameleon: false, has_conditions };
+    let has_conditions = tree.names().any(|name| namespaces::split(name).0 == VC);
+    let mut document = SchemaDocument {
+        source,
+        path,
+        tree,
+        root,
+        target: String::new(),
+        is_chameleon: false,
+        has_conditions,
+        version,
+        guests: Vec::new(),
+    };
     let root = document.root();
     let own = document.root().get("targetNamespace").unwrap_or_default();
     if root.kind() != "schema" {

@@ -1,24 +1,30 @@
-//! XML Schema 1.0.
+//! XML Schema 1.0 and 1.1.
 //!
 //! ```text
 //! files --load--> named components --build--> elements and types --models--> rules over children
 //!                                           +--audit--> faults, when the schema itself is checked
 //! ```
 
+mod alternatives;
 mod attributes;
 mod audit;
 mod builder;
 mod complex;
+mod conditions;
 mod derivation;
 mod identity;
 mod instance;
 mod load;
 mod models;
 mod node;
+mod open_content;
 mod particle_tree;
+mod references;
 mod simple;
+mod tests_in_xpath;
 mod type_details;
 mod versions;
+mod wildcards;
 
 use super::SchemaLanguage;
 use super::mention::{self, Mention};
@@ -29,10 +35,11 @@ use crate::syntax::{namespaces, scanner};
 use builder::Builder;
 use lacuna_rules::definition::{Definition, Definitions};
 use lacuna_rules::expr::{Count, Expr, TEXT};
-use lacuna_rules::problem::Problem;
+use lacuna_rules::problem::{Problem, Severity};
 use lacuna_rules::text::source::Source;
 use load::Components;
 use std::sync::Arc;
+use xsdkit::datatypes::Builtin;
 
 pub struct Xsd;
 
@@ -76,13 +83,18 @@ impl SchemaLanguage for Xsd {
         })
     }
 
+    fn built_in_names(&self, space: &str) -> Vec<String> {
+        let is_offered = |ty: &&Builtin| space == "type" && **ty != Builtin::PrecisionDecimal;
+        Builtin::all().iter().filter(is_offered).map(|ty| namespaces::expand(node::XS, ty.local_name())).collect()
+    }
+
     /// Rules know elements by their local names.
     fn rules(&self, source: &Arc<Source>, resolver: &Resolver) -> Definitions {
         let components = Components::load(std::slice::from_ref(source), resolver);
         let mut builder = Builder::new(&components);
         let labelled = builder.build();
         let schema = &builder.schema;
-        let is_partial = schema.problems.iter().any(Problem::is_error);
+        let is_partial = schema.problems.iter().any(Problem::is_error) || !builder.gaps.is_empty();
         let rules = labelled.into_iter().map(|label| {
             let expr = match &schema.types[label.ty].content {
                 Content::Empty => Expr::empty(),
@@ -110,6 +122,8 @@ impl SchemaLanguage for Xsd {
         builder.build();
         let mut unread_imports: Vec<_> = components.unread.clone().into_iter().collect();
         unread_imports.sort_by(|a, b| a.0.cmp(&b.0));
+        let as_warning = |gap| Problem { severity: Severity::Warning, ..gap };
+        builder.schema.problems.extend(builder.gaps.into_iter().map(as_warning));
         Schema { unread_imports, ..builder.schema }
     }
 }

@@ -16,15 +16,12 @@ type Elements = IndexSet<ElementId, foldhash::fast::RandomState>;
 /// Gives each type with element or mixed content its model.
 pub fn finish(schema: &mut Schema, type_details: &[TypeDetails], heads: &[(ElementId, ElementId)]) {
     let groups = substitution_groups(schema, heads);
-    let has_model =
-        |details: &TypeDetails| details.simple.is_none() && (details.particle_tree.is_some() || details.is_mixed);
+    let has_model = |details: &TypeDetails| {
+        details.simple.is_none()
+            && (details.particle_tree.is_some() || details.is_mixed || details.open_content.is_some())
+    };
     for (ty, details) in type_details.iter().enumerate().filter(|(_, details)| has_model(details)) {
-        let model = model(
-            schema,
-            &groups,
-            &details.particle_tree.clone().unwrap_or_else(ParticleTree::empty),
-            details.is_mixed,
-        );
+        let model = model(schema, &groups, &details.all_particles(), details.is_mixed);
         schema.types[ty].content = Content::Children(Box::new(model));
     }
 }
@@ -83,12 +80,16 @@ fn model(
     let named: HashMap<Name, usize> =
         elements.iter().enumerate().rev().map(|(at, &element)| (name(element).clone(), at)).collect();
 
+    let in_full = |wildcard: &Wildcard| wildcard.among(named.keys());
+    let full_wildcards: Vec<_> = wildcards.iter().map(in_full).collect();
+    let refused = full_wildcards.iter().flat_map(|wildcard| &wildcard.excluded);
+    let mentioned: IndexSet<_> = elements.iter().map(|&element| name(element)).chain(refused).collect();
     let over_names = if wildcards.is_empty() {
         shown.clone()
     } else {
         particle_tree.to_expr(&mut |particle| match particle {
             &Particle::Element(head) => any_stand_in(head),
-            Particle::Wildcard(wildcard) => wildcard_names(wildcard, elements.iter().map(|&element| name(element))),
+            Particle::Wildcard(wildcard) => wildcard_names(&in_full(wildcard), mentioned.iter().copied()),
         })
     };
     let mut model = Model::new(with_text(over_names));
@@ -109,7 +110,7 @@ fn model(
         })
     });
     model.particles =
-        elements.into_iter().map(Particle::Element).chain(wildcards.into_iter().map(Particle::Wildcard)).collect();
+        elements.into_iter().map(Particle::Element).chain(full_wildcards.into_iter().map(Particle::Wildcard)).collect();
     model.named = named;
     model
 }
@@ -119,9 +120,12 @@ fn wildcard_names<'n>(wildcard: &Wildcard, mentioned: impl Iterator<Item = &'n N
         mentioned.filter(|name| wildcard.namespaces.iter().any(|namespace| namespace == namespaces::split(name).0));
     let rest = wildcard.namespaces.iter().map(|namespace| Expr::name(&namespace_symbol(namespace)));
     let listed = own.cloned().map(Expr::Name).chain(rest);
+    let excluded = wildcard.excluded.iter().cloned().map(Expr::Name);
     if wildcard.is_negated {
-        Expr::Any.except(Expr::Choice(listed.chain([Expr::name(TEXT)]).collect()))
-    } else {
+        Expr::Any.except(Expr::Choice(listed.chain(excluded).chain([Expr::name(TEXT)]).collect()))
+    } else if wildcard.excluded.is_empty() {
         Expr::Choice(listed.collect())
+    } else {
+        Expr::Choice(listed.collect()).except(Expr::Choice(excluded.collect()))
     }
 }

@@ -1,9 +1,11 @@
 //! One element of a schema document.
 
+use super::conditions::is_left_out;
 use crate::languages::datatypes::{Simple, Variety};
 use crate::schema::{Derivations, FixedValue, Place, Preset, ValueType};
 use crate::syntax::namespaces::{self, Scope};
 use crate::syntax::tree::{NodeId, Tree};
+use crate::xsd_version::XsdVersion;
 use lacuna_rules::problem::{Code, Problem};
 use lacuna_rules::text::names::words;
 use lacuna_rules::text::source::{Source, Span};
@@ -12,12 +14,11 @@ use std::path::Path;
 use std::sync::Arc;
 use xsdkit::datatypes::Builtin;
 
-pub const XS: &str = "http://www.w3.org/2001/XMLSchema";
+pub use super::conditions::XS;
 
-const TYPE_AVAILABLE: &str = "{http://www.w3.org/2007/XMLSchema-versioning}typeAvailable";
-const TYPE_UNAVAILABLE: &str = "{http://www.w3.org/2007/XMLSchema-versioning}typeUnavailable";
-/// The attributes by which one file serves processors with different built-in types.
-pub const CONDITIONS: [&str; 2] = [TYPE_AVAILABLE, TYPE_UNAVAILABLE];
+/// The attributes of a file's root that its definitions go by.
+pub const DEFAULTS: [&str; 5] =
+    ["elementFormDefault", "attributeFormDefault", "blockDefault", "finalDefault", "xpathDefaultNamespace"];
 
 pub struct SchemaDocument {
     pub source: Arc<Source>,
@@ -29,6 +30,9 @@ pub struct SchemaDocument {
     pub is_chameleon: bool,
     /// Some of its elements may be meant for other processors.
     pub has_conditions: bool,
+    pub version: XsdVersion,
+    /// A child of `override` takes its place in another file, and has the [`DEFAULTS`] of that.
+    pub guests: Vec<(NodeId, [Option<String>; DEFAULTS.len()])>,
 }
 
 #[derive(Clone, Copy)]
@@ -86,13 +90,37 @@ impl<'d> Node<'d> {
 
     /// Whether `final` forbids deriving from this component in that way.
     pub fn is_final_for(self, way: &str) -> bool {
-        let listed = self.get("final").or(self.document.root().get("finalDefault"));
+        let listed = self.get("final").or(self.default("finalDefault"));
         words(listed.unwrap_or_default()).any(|word| word == way || word == "#all")
     }
 
     pub fn all_children(self) -> impl Iterator<Item = Self> + Clone {
         let all = self.document.tree.elements(self.id).map(move |id| Self { id, ..self });
-        all.filter(|child| !(child.document.has_conditions && is_left_out(*child)))
+        // A root that is left out stays, with nothing in it.
+        let is_emptied = self.id == self.document.root && self.is_left_out();
+        all.filter(move |child| !is_emptied && !child.is_left_out())
+    }
+
+    pub fn is_left_out(self) -> bool {
+        self.document.has_conditions && is_left_out(self.scope(), self.document.version)
+    }
+
+    pub fn is_version_1_1(self) -> bool {
+        self.document.version == XsdVersion::V1_1
+    }
+
+    /// The node itself and then its ancestors.
+    pub fn lineage(self) -> impl Iterator<Item = Self> {
+        self.document.tree.lineage(self.id).map(move |id| Self { id, ..self })
+    }
+
+    /// One of the [`DEFAULTS`].
+    fn default(self, name: &str) -> Option<&'d str> {
+        let holds_this = |guest: NodeId| self.document.tree.node(guest).subtree().contains(&self.id);
+        match self.document.guests.iter().find(|(guest, _)| holds_this(*guest)) {
+            Some((_, values)) => values[DEFAULTS.iter().position(|&own| own == name)?].as_deref(),
+            None => self.document.root().get(name),
+        }
     }
 
     /// Without annotations.
@@ -131,15 +159,25 @@ impl<'d> Node<'d> {
         })
     }
 
+    /// The namespace of the names without a prefix in this element's XPath.
+    pub fn xpath_namespace(self) -> &'d str {
+        match self.get("xpathDefaultNamespace").or(self.default("xpathDefaultNamespace")) {
+            Some("##defaultNamespace") => self.scope().namespace("").unwrap_or_default(),
+            Some("##targetNamespace") => &self.document.target,
+            Some("##local") | None => "",
+            Some(namespace) => namespace,
+        }
+    }
+
     /// The expanded name of what this declares. `form_default` is the root's attribute that decides for a local one.
     pub fn declared_name(self, form_default: &str) -> String {
-        let is_qualified =
-            self.is_global() || self.get("form").or(self.document.root().get(form_default)) == Some("qualified");
-        namespaces::expand(if is_qualified { &self.document.target } else { "" }, self.get("name").unwrap_or_default())
+        let is_qualified = self.is_global() || self.get("form").or(self.default(form_default)) == Some("qualified");
+        let usual = if is_qualified { &self.document.target } else { "" };
+        namespaces::expand(self.get("targetNamespace").unwrap_or(usual), self.get("name").unwrap_or_default())
     }
 
     pub fn blocked(self) -> Derivations {
-        let listed = words(self.get("block").or(self.document.root().get("blockDefault")).unwrap_or_default());
+        let listed = words(self.get("block").or(self.default("blockDefault")).unwrap_or_default());
         let meaning = |word: &str| match word {
             "extension" => Derivations::EXTENSION,
             "restriction" => Derivations::RESTRICTION,
@@ -209,15 +247,4 @@ fn holds_prefixes(ty: &Simple) -> bool {
         Variety::List(item) => holds_prefixes(item),
         Variety::Union(members) => members.iter().any(|member| holds_prefixes(member)),
     }
-}
-
-/// Whether the node is meant only for a processor with other built-in types than ours.
-fn is_left_out(node: Node) -> bool {
-    let is_built_in = |written: &str| {
-        let name = node.scope().resolve(written).unwrap_or_default();
-        let (namespace, local) = namespaces::split(&name);
-        namespace == XS && Builtin::from_local_name(local).is_some()
-    };
-    let are_available = |attribute| node.get(attribute).map(|types| words(types).all(is_built_in));
-    are_available(TYPE_AVAILABLE) == Some(false) || are_available(TYPE_UNAVAILABLE) == Some(true)
 }

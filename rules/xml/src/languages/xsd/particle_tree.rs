@@ -60,8 +60,17 @@ impl<'d> ParticleTree<'d> {
         Self { count, depth: body.depth + 1, ..body }
     }
 
+    pub fn is_all(&self) -> bool {
+        matches!(*self.term, Term::Group(Compositor::All, _))
+    }
+
+    /// Two `all` groups become one, as version 1.1 has it. Version 1.0 forbids them.
     pub fn extend(base: Self, added: Self) -> Self {
-        Self::group(Compositor::Sequence, vec![base, added])
+        if !(base.is_all() && added.is_all()) {
+            return Self::group(Compositor::Sequence, vec![base, added]);
+        }
+        let count = added.count;
+        Self::group(Compositor::All, [base, added].map(|half| Self { count: Count::ONCE, ..half }).into()).repeat(count)
     }
 
     pub fn is_within_limits(&self) -> bool {

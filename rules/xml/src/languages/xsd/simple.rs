@@ -3,7 +3,6 @@
 use super::builder::Builder;
 use super::load::misplaced;
 use super::node::Node;
-use super::versions::is_version_1_1;
 use crate::languages::datatypes::{FacetFault, Restriction, Simple, Variety};
 use crate::schema::{Content, Derivations, Type, TypeId};
 use lacuna_rules::text::names::words;
@@ -49,7 +48,7 @@ impl<'d> Builder<'d> {
             _ => Simple::built_in(Builtin::AnySimpleType),
         };
         let simple = Arc::new(if simple.is_within_limits() {
-            simple
+            simple.of_version(node.document.version)
         } else {
             self.report(node.error("name", "this type passes the limit on nested lists and unions"));
             members.clear();
@@ -68,8 +67,10 @@ impl<'d> Builder<'d> {
     pub(super) fn restrict(&mut self, base: &Simple, node: Node) -> Simple {
         let mut restriction = Restriction::of(base);
         let is_facet = |child: &Node| {
-            !is_version_1_1(*child)
-                && !matches!(child.kind(), "simpleType" | "attribute" | "attributeGroup" | "anyAttribute")
+            !matches!(
+                child.kind(),
+                "simpleType" | "attribute" | "attributeGroup" | "anyAttribute" | "assert" | "assertion"
+            )
         };
         for facet in node.children().filter(is_facet) {
             let written = facet.raw("value").unwrap_or_default();
@@ -86,6 +87,7 @@ impl<'d> Builder<'d> {
             }
         }
         let mut simple = restriction.finish();
+        simple.assertions.extend(self.tests_in(node, "assertion"));
         let listed = node.children().filter(|child| child.kind() == "enumeration");
         simple.notes.extend(listed.filter_map(|facet| Some((facet.raw("value")?.into(), facet.documentation()?))));
         simple

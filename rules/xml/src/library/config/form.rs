@@ -2,6 +2,7 @@
 
 use crate::limits::WIDEST_INDENT;
 use crate::resolve::address;
+use crate::xsd_version::XsdVersion;
 use serde::Deserialize;
 use std::path::{Path, PathBuf};
 use toml::Spanned;
@@ -12,6 +13,7 @@ pub struct File {
     pub version: Option<Spanned<u32>>,
     #[serde(default)]
     pub catalogs: Strings,
+    pub xsd_version: Option<XsdVersion>,
     pub exclude: Option<Spanned<Strings>>,
     pub include: Option<Spanned<Strings>>,
     #[serde(default)]

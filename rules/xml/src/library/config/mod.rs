@@ -10,6 +10,7 @@ pub use writing::{SchemaChoice, Waiver};
 use super::pattern::FilePattern;
 use crate::aside::{self, Treatment};
 use crate::resolve::{NEWER_VERSION, Resolver, SettingsFault, from_toml};
+use crate::xsd_version::XsdVersion;
 use form::{Entry, File, Strings, strings};
 use lacuna_rules::problem::Problem;
 use lacuna_rules::text::encoding;
@@ -24,6 +25,7 @@ pub struct Config {
     /// The folder that holds the rules directory.
     root: PathBuf,
     pub catalogs: Vec<PathBuf>,
+    pub xsd_version: Option<XsdVersion>,
     exclude: Vec<FilePattern>,
     include: Vec<FilePattern>,
     associations: Vec<Association>,
@@ -75,6 +77,7 @@ impl Config {
         let config = Self {
             root: directory.parent().unwrap_or(directory).into(),
             catalogs: file.catalogs.paths(directory),
+            xsd_version: file.xsd_version,
             exclude: patterns(&file.exclude)?,
             include: patterns(&file.include)?,
             associations: file.documents.iter().map(association).collect::<Result<_, _>>()?,

@@ -8,6 +8,7 @@ mod models;
 mod rule_sets;
 
 use super::config::Association;
+use super::grammars::BuiltInGrammar;
 use super::house::misspellings;
 use super::nxml::{Located, Traits};
 use super::root_tag::RootTag;
@@ -38,6 +39,8 @@ pub struct Selection {
     /// What the DOCTYPE declares, whether or not it is the schema.
     pub dtd: Option<Arc<Schema>>,
     pub chosen: Chosen,
+    /// The title of the schema, if that is a built-in grammar.
+    pub built_in: Option<&'static str>,
     pub has_nested_hints: bool,
     /// The namespaces whose schemas the document names in vain, each with the warning that says so.
     pub unread_hints: Vec<(String, Problem)>,
@@ -49,6 +52,15 @@ pub struct Selection {
     /// The name that the DOCTYPE gives the root, if the schema is a DTD.
     pub root: Option<String>,
     pub problems: Vec<Problem>,
+}
+
+impl Selection {
+    /// Whether something may run XPath on the document. A further schema is not read before the text is scanned.
+    pub fn needs_details(&self) -> bool {
+        !self.rule_sets.is_empty()
+            || self.schema.as_ref().is_some_and(|schema| schema.has_assertions)
+            || self.further.iter().any(|path| has_extension(path, "xsd"))
+    }
 }
 
 /// How a schema came to be a document's.
@@ -89,8 +101,21 @@ impl Site<'_> {
         let config = self.library.config(resolver);
         let entries = config.matching(source.path(), search.root.namespace());
         let configured = entries.iter().map(|entry| &entry.schemas[..]).find(|schemas| !schemas.is_empty());
-        if let Err(problem) = search.take_first(&settings.schemas, configured) {
-            search.selection.problems.push(problem);
+        let built_in = settings
+            .uses_built_in_grammars
+            .then(|| BuiltInGrammar::of(search.root.namespace(), source.text()))
+            .flatten();
+        // What is named for a project's documents is not meant for its schemas.
+        if let Some(grammar) = built_in.filter(|_| self.library.formats.claims(source.path())) {
+            let _ = search.read_doctype(None);
+            search.take_built_in(grammar);
+            return search.selection;
+        }
+        let is_named = !settings.schemas.is_empty() || configured.is_some() || !prolog.models.is_empty();
+        match (search.take_first(&settings.schemas, configured), built_in) {
+            (Ok(()), _) => {}
+            (Err(_), Some(grammar)) if !is_named => search.take_built_in(grammar),
+            (Err(problem), _) => search.selection.problems.push(problem),
         }
         search.house.extend(entries.iter().flat_map(|entry| entry.house.clone()));
         search.lay_house_rules();
@@ -162,6 +187,11 @@ impl<'s> Search<'s> {
         self.selection.schema = Some(self.load(&paths, is_xsd_by_default)?);
         self.selection.files = paths;
         Ok(())
+    }
+
+    fn take_built_in(&mut self, grammar: &BuiltInGrammar) {
+        self.selection.schema = Some(grammar.schema(self.resolver));
+        (self.selection.built_in, self.selection.chosen) = (Some(grammar.title), Chosen::ByName);
     }
 
     fn lay_house_rules(&mut self) {

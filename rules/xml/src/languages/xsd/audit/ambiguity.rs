@@ -120,6 +120,8 @@ impl<'d> Audit<'d> {
         let mut wildcards: Vec<(usize, &Wildcard)> = Vec::new();
         let contest = |first, second, child| Some(Contest { before: Vec::new(), rivals: [first, second], child });
         let mention = |name| quote(namespaces::split(name).1);
+        // In version 1.1 a declaration wins over a wildcard.
+        let contests = |wildcard: &Wildcard, name: &str| !self.is_version_1_1() && wildcard.admits(name);
         for number in numbers {
             match particles[number] {
                 &Particle::Element(head) => {
@@ -127,13 +129,13 @@ impl<'d> Audit<'d> {
                         if let Some(rival) = names.insert(name, number) {
                             return contest(rival, number, mention(name));
                         }
-                        if let Some(&(rival, _)) = wildcards.iter().find(|(_, wildcard)| wildcard.admits(name)) {
+                        if let Some(&(rival, _)) = wildcards.iter().find(|(_, wildcard)| contests(wildcard, name)) {
                             return contest(rival, number, mention(name));
                         }
                     }
                 }
                 Particle::Wildcard(own) => {
-                    if let Some((name, &rival)) = names.iter().filter(|(name, _)| own.admits(name)).min() {
+                    if let Some((name, &rival)) = names.iter().filter(|(name, _)| contests(own, name)).min() {
                         return contest(rival, number, mention(name));
                     }
                     for &(rival, other) in &wildcards {

@@ -3,9 +3,9 @@
 use super::Audit;
 use super::declarations::is_id;
 use super::particle_rules::wildcard_misfit;
-use crate::languages::xsd::complex::wildcard;
 use crate::languages::xsd::derivation::ANY_TYPE;
 use crate::languages::xsd::node::{Node, NodeKey};
+use crate::languages::xsd::wildcards::wildcard;
 use crate::schema::{TypeId, Wildcard};
 use crate::syntax::namespaces;
 use foldhash::{HashMap, HashSet};
@@ -22,6 +22,10 @@ struct Use<'d> {
 impl<'d> Use<'d> {
     fn is(&self, usage: &str) -> bool {
         self.node.get("use") == Some(usage)
+    }
+
+    fn is_inheritable(&self) -> bool {
+        self.node.flag("inheritable").or(self.declaration.flag("inheritable")) == Some(true)
     }
 
     fn mention(&self) -> String {
@@ -51,7 +55,7 @@ struct Uses<'d> {
 impl<'d> Audit<'d> {
     pub(super) fn check_attribute_group(&mut self, group: Node<'d>) {
         let uses = self.uses_in(group);
-        if uses.groups.contains(&group.key()) {
+        if uses.groups.contains(&group.key()) && !self.is_version_1_1() {
             self.fault(group, "name", "this definition is circular");
         }
         self.check_together(&uses, group);
@@ -82,6 +86,9 @@ impl<'d> Audit<'d> {
     fn uses_in(&mut self, top: Node<'d>) -> Uses<'d> {
         let mut uses = Uses::default();
         let mut holders = vec![top];
+        let definition = top.lineage().find(|outer| outer.kind() == "complexType");
+        let usual = definition.and_then(|definition| self.builder.default_attributes(definition));
+        holders.splice(..0, usual.filter(|group| uses.groups.insert(group.key())));
         while let Some(holder) = holders.pop() {
             for node in holder.children() {
                 match (node.kind(), self.referent(node)) {
@@ -96,7 +103,7 @@ impl<'d> Audit<'d> {
                     }
                     ("attributeGroup", Some(group)) if uses.groups.insert(group.key()) => holders.push(group),
                     ("anyAttribute", _) => {
-                        let own = wildcard(node);
+                        let own = wildcard(node, self.builder.components);
                         let narrowed = uses.wildcard.map(|first| first.combine(&own, |a, b| a && b));
                         uses.wildcard = narrowed.or(Some(own));
                     }
@@ -129,7 +136,8 @@ impl<'d> Audit<'d> {
             let first_declaration = *declarations.entry(&found.name).or_insert(found.declaration.key());
             if first_declaration != found.declaration.key() {
                 self.fault(found.node, found.naming(), format!("there is already an attribute {name} here"));
-            } else if self.builder.type_details[found.ty].simple.as_deref().is_some_and(is_id) {
+            } else if self.builder.type_details[found.ty].simple.as_deref().is_some_and(is_id) && !self.is_version_1_1()
+            {
                 let first = *id.get_or_insert(found);
                 if first.name != found.name {
                     let message =
@@ -138,7 +146,7 @@ impl<'d> Audit<'d> {
                 }
             }
         }
-        if uses.wildcard.as_ref().is_some_and(|wildcard| !is_expressible(wildcard)) {
+        if uses.wildcard.as_ref().is_some_and(|wildcard| !is_expressible(wildcard)) && !self.is_version_1_1() {
             self.fault(holder, "", "the attribute wildcards here combine to one that XML Schema 1.0 cannot express");
         }
     }
@@ -158,6 +166,9 @@ impl<'d> Audit<'d> {
                 }
                 Some(old) if !self.keeps_fixed_value(new.fixer(), old.fixer(), old.ty) => {
                     format!("the base fixes {name} to {}", quote(old.fixer().raw("fixed").unwrap_or_default()))
+                }
+                Some(old) if old.is_inheritable() != new.is_inheritable() => {
+                    format!("{name} must be inheritable just if it is so in the base")
                 }
                 Some(_) => continue,
             };

@@ -4,7 +4,7 @@ use super::Audit;
 use crate::languages::xsd::complex::{GROUPS, is_bare};
 use crate::languages::xsd::derivation::ANY_TYPE;
 use crate::languages::xsd::node::Node;
-use crate::languages::xsd::particle_tree::{Compositor, ParticleTree, Term};
+use crate::languages::xsd::particle_tree::{ParticleTree, Term};
 use crate::schema::TypeId;
 
 impl<'d> Audit<'d> {
@@ -80,10 +80,20 @@ impl<'d> Audit<'d> {
         let inherited = &self.builder.type_details[base];
         let adds_particle =
             body.child(&GROUPS).is_some_and(|group| !is_bare(group) && group.get("maxOccurs") != Some("0"));
-        let joins_all = adds_particle
+        let inherited_all = inherited.particle_tree.as_ref().filter(|particles| particles.is_all() && adds_particle);
+        let joined_all = inherited_all.zip(own.particle_tree.as_ref().filter(|particles| particles.is_all()));
+        let nests_all = adds_particle
             && inherited.particle_tree.is_some()
             && own.particle_tree.as_ref().is_some_and(has_all_as_member);
-        let inherits_content = inherited.particle_tree.is_some() || inherited.is_mixed;
+        // Mixed content without children counts as an empty sequence.
+        let follows_text = inherited.is_mixed
+            && inherited.particle_tree.is_none()
+            && own.particle_tree.as_ref().is_some_and(ParticleTree::is_all);
+        let joins_all =
+            if self.is_version_1_1() { follows_text || nests_all && joined_all.is_none() } else { nests_all };
+        let open_content = own.open_content.as_ref().zip(inherited.open_content.as_ref());
+        let inherits_content =
+            inherited.particle_tree.is_some() || inherited.is_mixed || inherited.open_content.is_some();
         if inherited.simple.is_some() {
             let adds_content = adds_particle || own.is_mixed;
             adds_content.then_some("this type's content is a value, so no elements can be added to it")
@@ -91,6 +101,10 @@ impl<'d> Audit<'d> {
             Some("a type and its extension must both be mixed, or neither")
         } else if joins_all {
             Some("an `all` group must be the whole content, so it cannot extend or be extended by another")
+        } else if joined_all.is_some_and(|(first, both)| first.count != both.count) {
+            Some("an `all` group and the one that it extends must have the same `minOccurs`")
+        } else if open_content.is_some_and(|(own, inherited)| own.is_suffix && !inherited.is_suffix) {
+            Some("this type's open content is interleaved, so that of its extension cannot be a suffix")
         } else {
             None
         }
@@ -106,15 +120,12 @@ impl<'d> Audit<'d> {
             return Some("this type is not mixed, so its restriction cannot be");
         }
         if base != ANY_TYPE {
-            let [own, inherited] =
-                [own, inherited].map(|details| details.particle_tree.unwrap_or_else(ParticleTree::empty));
-            self.check_restricted_content(&own, &inherited, body, "base");
+            self.check_restricted_content(&own.all_particles(), &inherited.all_particles(), body, "base");
         }
         None
     }
 }
 
 fn has_all_as_member(particle_tree: &ParticleTree) -> bool {
-    let Term::Group(_, members) = &*particle_tree.term else { return false };
-    members.iter().any(|member| matches!(&*member.term, Term::Group(Compositor::All, _)))
+    matches!(&*particle_tree.term, Term::Group(_, members) if members.iter().any(ParticleTree::is_all))
 }

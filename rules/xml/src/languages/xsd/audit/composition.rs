@@ -32,7 +32,7 @@ impl<'d> Audit<'d> {
         for node in self.nodes.clone().into_iter().filter(|node| node.get("name").is_some()) {
             let noun = match node.kind() {
                 "unique" | "key" | "keyref" => "identity constraint",
-                kind if node.is_global() => Space::of(kind).map_or("notation", Space::noun),
+                kind if node.is_global() => Space::of(kind).map_or("definition", Space::noun),
                 _ => continue,
             };
             // A file may be redefined by one that is redefined in turn.

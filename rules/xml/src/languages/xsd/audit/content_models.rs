@@ -1,10 +1,11 @@
 //! Constraints on model groups: where `all` may stand, and that one name has one type.
 
 use super::Audit;
+use super::alternatives::have_same_alternatives;
 use super::composition::whereabouts;
 use crate::languages::xsd::node::Node;
 use crate::languages::xsd::particle_tree::ParticleTree;
-use crate::schema::{ElementId, Particle};
+use crate::schema::{Element, ElementId, Particle, Process};
 use crate::syntax::namespaces;
 use foldhash::HashMap;
 use lacuna_rules::problem::Problem;
@@ -17,7 +18,9 @@ impl<'d> Audit<'d> {
         if !node.is_global() {
             let is_nested = matches!(node.parent().kind(), "sequence" | "choice");
             let repeats = node.get("maxOccurs").is_some_and(|max| !matches!(max.parse(), Ok(0 | 1)));
-            if group.child(&["all"]).is_some() && (is_nested || repeats) {
+            if node.parent().kind() == "all" && group.child(&["all"]).is_none() {
+                self.fault(node, "ref", "an `all` group can hold only other `all` groups");
+            } else if group.child(&["all"]).is_some() && (is_nested || repeats) {
                 self.fault(node, "ref", "this is an `all` group, so it must be a type's whole content, and occur once");
             }
             return;
@@ -33,7 +36,8 @@ impl<'d> Audit<'d> {
     /// An element, and those that can stand for it in a document.
     pub(super) fn stand_ins(&self, head: ElementId) -> impl Iterator<Item = ElementId> {
         let members = self.substitutes.get(&head).into_iter().flatten().copied();
-        std::iter::once(head).chain(members.filter(|&member| !self.builder.schema.elements[member].is_abstract))
+        std::iter::once(head)
+            .chain(members.filter(|&member| self.is_version_1_1() || !self.builder.schema.elements[member].is_abstract))
     }
 
     pub(super) fn check_consistency(&mut self, particle_tree: &ParticleTree<'d>) {
@@ -49,14 +53,28 @@ impl<'d> Audit<'d> {
         for leaf in particle_tree.leaves() {
             let (&Particle::Element(head), Some(node)) = leaf else { continue };
             for element in self.stand_ins(head).map(|element| &elements[element]) {
-                let (first_type, first) = *first_of_name.entry(&element.name).or_insert((element.ty, node));
-                if first_type != element.ty {
+                let (other, first) = *first_of_name.entry(&element.name).or_insert((element, node));
+                if other.ty != element.ty || !have_same_alternatives(other, element) {
                     let name = quote(namespaces::split(&element.name).1);
                     let message = format!("{name} has two different types in one content model");
                     return Some(node.error("name", message).help(format!("the other is {}", whereabouts(first))));
                 }
             }
         }
-        None
+        let checking = particle_tree.leaves().into_iter().filter_map(|(particle, _)| match particle {
+            Particle::Wildcard(wildcard) if wildcard.process != Process::Skip && !wildcard.excludes_siblings => {
+                Some(wildcard)
+            }
+            _ => None,
+        });
+        let checking: Vec<_> = checking.collect();
+        let has_other_global = |local: &Element| {
+            let global = self.builder.schema.global(&local.name).map(|global| &elements[global]);
+            checking.iter().any(|wildcard| wildcard.admits(&local.name))
+                && global.is_some_and(|global| !have_same_alternatives(local, global))
+        };
+        let (_, node) =
+            first_of_name.into_values().filter(|(local, _)| has_other_global(local)).min_by_key(|(_, node)| node.id)?;
+        Some(node.error("name", "a wildcard here admits the global element of this name, whose alternatives differ"))
     }
 }

@@ -5,6 +5,8 @@ use crate::languages::datatypes::{Simple, Variety};
 use crate::languages::xsd::node::Node;
 use crate::languages::xsd::particle_tree::ParticleTree;
 use crate::schema::{Derivations, ElementId, TypeId, ValueType};
+use crate::syntax::namespaces;
+use indexmap::IndexSet;
 use lacuna_rules::text::wording::{count, quote};
 use xsdkit::datatypes::Builtin;
 
@@ -12,21 +14,28 @@ impl<'d> Audit<'d> {
     pub(super) fn check_element(&mut self, node: Node<'d>) {
         let element = self.builder.element_at(node, "");
         self.check_value_and_type(node, self.builder.schema.elements[element].ty);
-        if node.get("substitutionGroup").is_some() {
-            self.check_substitution(node, element);
+        self.check_alternatives(node, element);
+        for head in self.heads_of(element).collect::<Vec<_>>() {
+            self.check_substitution(node, element, head);
         }
     }
 
-    fn check_substitution(&mut self, node: Node, element: ElementId) {
-        let heads = &self.heads;
-        let head_of = |member: &ElementId| heads.get(member).copied();
-        let Some(head) = head_of(&element) else { return };
-        let schema = &self.builder.schema;
-        let name = quote(node.get("substitutionGroup").unwrap_or_default());
-        let is_circular = std::iter::successors(Some(head), head_of).take(heads.len()).any(|above| above == element);
-        if is_circular {
+    fn heads_of(&self, member: ElementId) -> impl Iterator<Item = ElementId> {
+        self.heads.get(&member).into_iter().flatten().copied()
+    }
+
+    fn check_substitution(&mut self, node: Node, element: ElementId, head: ElementId) {
+        let mut above = IndexSet::<_>::from_iter([head]);
+        let mut next = 0;
+        while let Some(&known) = above.get_index(next) {
+            above.extend(self.heads_of(known));
+            next += 1;
+        }
+        if above.contains(&element) {
             return self.fault(node, "substitutionGroup", "this substitution group is circular");
         }
+        let schema = &self.builder.schema;
+        let name = quote(namespaces::split(&schema.elements[head].name).1);
         let Some(ways) = schema.derivation(schema.elements[element].ty, schema.elements[head].ty) else {
             let message = format!("this element's type is not derived from that of {name}");
             return self.fault(node, "substitutionGroup", message);
@@ -67,13 +76,17 @@ impl<'d> Audit<'d> {
 
     fn check_value_and_type(&mut self, node: Node, ty: TypeId) {
         let details = self.builder.type_details[ty].clone();
-        if details.simple.as_deref().is_some_and(is_bare_notation) {
+        // Version 1.1 lets an attribute name the built-in type, and refuses all its values.
+        let is_tolerated = self.is_version_1_1() && node.kind() == "attribute" && details.definition.is_none();
+        if details.simple.as_deref().is_some_and(Simple::is_bare_notation) && !is_tolerated {
             self.fault(node, "type", "`NOTATION` can be used only through a type that enumerates notations");
         }
         let Some(attribute) = preset_attribute(node) else { return };
         let value = node.raw(attribute).unwrap_or_default();
         let message = match details.simple {
-            Some(simple) if is_id(&simple) => format!("an ID cannot have a {attribute} value"),
+            Some(simple) if is_id(&simple) && !self.is_version_1_1() => {
+                format!("an ID cannot have a {attribute} value")
+            }
             Some(simple) if !simple.accepts(value, node.scope()) => {
                 format!("invalid value {} for `{attribute}`: expected {}", quote(value), simple.describe())
             }
@@ -104,8 +117,4 @@ fn preset_attribute(node: Node) -> Option<&'static str> {
 
 pub fn is_id(simple: &Simple) -> bool {
     matches!(simple.variety, Variety::Atomic(Builtin::Id))
-}
-
-fn is_bare_notation(simple: &Simple) -> bool {
-    matches!(simple.variety, Variety::Atomic(Builtin::Notation)) && simple.enumeration.is_none()
 }

@@ -37,18 +37,18 @@ macro_rules! attributes {
 
 macro_rules! particle_and_attributes {
     () => {
-        concat!("((group | all | choice | sequence)?, ", attributes!(), ")")
+        concat!("(openContent?, (group | all | choice | sequence)?, ", attributes!(), ", assert*)")
     };
 }
 
 macro_rules! facets {
     () => {
         "annotation?, simpleType?, (minExclusive | minInclusive | maxExclusive | maxInclusive | totalDigits \
-         | fractionDigits | length | minLength | maxLength | enumeration | whiteSpace | pattern)*"
+         | fractionDigits | length | minLength | maxLength | enumeration | whiteSpace | pattern | assertion | explicitTimezone)*"
     };
 }
 
-/// `None` for an element that XML Schema 1.0 does not have.
+/// `None` for an element that XML Schema does not have. A schema that uses what only version 1.1 has is read as that.
 pub fn form_of(node: Node) -> Option<&'static Form> {
     let is_global = node.is_global();
     let is_reference = !is_global && node.get("ref").is_some();
@@ -56,15 +56,21 @@ pub fn form_of(node: Node) -> Option<&'static Form> {
     Some(match node.kind() {
         "schema" => form!(
             "",
-            "targetNamespace version finalDefault blockDefault attributeFormDefault elementFormDefault",
-            "(include | import | redefine | annotation)*, ",
+            "targetNamespace version finalDefault blockDefault attributeFormDefault elementFormDefault defaultAttributes \
+             xpathDefaultNamespace",
+            "(include | import | redefine | override | annotation)*, (defaultOpenContent, annotation*)?, ",
             "((simpleType | complexType | group | attributeGroup | element | attribute | notation), annotation*)*"
         ),
         "annotation" => form!("", "", "(appinfo | documentation)*"),
         "appinfo" | "documentation" => form!("", "source", ""),
         "include" => form!("schemaLocation", "", "annotation?"),
         "import" => form!("", "namespace schemaLocation", "annotation?"),
-        "redefine" | "override" => {
+        "override" => form!(
+            "schemaLocation",
+            "",
+            "(annotation | simpleType | complexType | group | attributeGroup | element | attribute | notation)*"
+        ),
+        "redefine" => {
             form!("schemaLocation", "", "(annotation | simpleType | complexType | group | attributeGroup)*")
         }
         "notation" => form!("name", "public system", "annotation?"),
@@ -73,53 +79,69 @@ pub fn form_of(node: Node) -> Option<&'static Form> {
         "element" if is_global => form!(
             "name",
             "type default fixed nillable block substitutionGroup abstract final",
-            "annotation?, (simpleType | complexType)?, (unique | key | keyref)*"
+            "annotation?, (simpleType | complexType)?, alternative*, (unique | key | keyref)*"
         ),
         "element" => form!(
             "name",
-            "type default fixed nillable block form minOccurs maxOccurs",
-            "annotation?, (simpleType | complexType)?, (unique | key | keyref)*"
+            "type default fixed nillable block form minOccurs maxOccurs targetNamespace",
+            "annotation?, (simpleType | complexType)?, alternative*, (unique | key | keyref)*"
         ),
+        "alternative" => form!("", "test type xpathDefaultNamespace", "annotation?, (simpleType | complexType)?"),
+        "assert" | "assertion" => form!("test", "xpathDefaultNamespace", "annotation?"),
+        "unique" | "key" | "keyref" if is_reference => form!("ref", "", "annotation?"),
         "unique" | "key" => form!("name", "", "annotation?, selector, field+"),
         "keyref" => form!("name refer", "", "annotation?, selector, field+"),
-        "selector" | "field" => form!("xpath", "", "annotation?"),
+        "selector" | "field" => form!("xpath", "xpathDefaultNamespace", "annotation?"),
 
-        "attribute" if is_reference => form!("ref", "use default fixed", "annotation?"),
-        "attribute" if is_global => form!("name", "type default fixed", "annotation?, simpleType?"),
-        "attribute" => form!("name", "type default fixed use form", "annotation?, simpleType?"),
+        "attribute" if is_reference => form!("ref", "use default fixed inheritable", "annotation?"),
+        "attribute" if is_global => form!("name", "type default fixed inheritable", "annotation?, simpleType?"),
+        "attribute" => {
+            form!("name", "type default fixed use form inheritable targetNamespace", "annotation?, simpleType?")
+        }
         "attributeGroup" if is_global => form!("name", "", "annotation?, ", attributes!()),
         "attributeGroup" => form!("ref", "", "annotation?"),
-        "anyAttribute" => form!("", "namespace processContents", "annotation?"),
+        "anyAttribute" => form!("", "namespace notNamespace notQName processContents", "annotation?"),
 
         "group" if is_global => form!("name", "", "annotation?, (all | choice | sequence)"),
         "group" => form!("ref", "minOccurs maxOccurs", "annotation?"),
-        "all" if parent == "group" => form!("", "", "annotation?, element*"),
-        "all" => form!("", "minOccurs maxOccurs", "annotation?, element*"),
+        "all" if parent == "group" => form!("", "", "annotation?, (element | any | group)*"),
+        "all" => form!("", "minOccurs maxOccurs", "annotation?, (element | any | group)*"),
         "choice" | "sequence" if parent == "group" => {
             form!("", "", "annotation?, (element | group | choice | sequence | any)*")
         }
         "choice" | "sequence" => {
             form!("", "minOccurs maxOccurs", "annotation?, (element | group | choice | sequence | any)*")
         }
-        "any" => form!("", "namespace processContents minOccurs maxOccurs", "annotation?"),
+        "openContent" => form!("", "mode", "annotation?, any?"),
+        "defaultOpenContent" => form!("", "mode appliesToEmpty", "annotation?, any"),
+        "any" if parent.ends_with("Content") => {
+            form!("", "namespace notNamespace notQName processContents", "annotation?")
+        }
+        "any" => form!("", "namespace notNamespace notQName processContents minOccurs maxOccurs", "annotation?"),
 
         "complexType" if is_global => form!(
             "name",
-            "mixed abstract final block",
+            "mixed abstract final block defaultAttributesApply",
             "annotation?, (simpleContent | complexContent | ",
             particle_and_attributes!(),
             ")"
         ),
         "complexType" => {
-            form!("", "mixed", "annotation?, (simpleContent | complexContent | ", particle_and_attributes!(), ")")
+            form!(
+                "",
+                "mixed defaultAttributesApply",
+                "annotation?, (simpleContent | complexContent | ",
+                particle_and_attributes!(),
+                ")"
+            )
         }
         "simpleContent" => form!("", "", "annotation?, (restriction | extension)"),
         "complexContent" => form!("", "mixed", "annotation?, (restriction | extension)"),
         "restriction" | "extension" if parent == "complexContent" => {
             form!("base", "", "annotation?, ", particle_and_attributes!())
         }
-        "restriction" if parent == "simpleContent" => form!("base", "", facets!(), ", ", attributes!()),
-        "extension" => form!("base", "", "annotation?, ", attributes!()),
+        "restriction" if parent == "simpleContent" => form!("base", "", facets!(), ", ", attributes!(), ", assert*"),
+        "extension" => form!("base", "", "annotation?, ", attributes!(), ", assert*"),
 
         "simpleType" if is_global => form!("name", "final", "annotation?, (restriction | list | union)"),
         "simpleType" => form!("", "", "annotation?, (restriction | list | union)"),
@@ -128,7 +150,9 @@ pub fn form_of(node: Node) -> Option<&'static Form> {
         "union" => form!("", "memberTypes", "annotation?, simpleType*"),
         "enumeration" | "pattern" => form!("value", "", "annotation?"),
         "minExclusive" | "minInclusive" | "maxExclusive" | "maxInclusive" | "totalDigits" | "fractionDigits"
-        | "length" | "minLength" | "maxLength" | "whiteSpace" => form!("value", "fixed", "annotation?"),
+        | "length" | "minLength" | "maxLength" | "whiteSpace" | "explicitTimezone" => {
+            form!("value", "fixed", "annotation?")
+        }
         _ => return None,
     })
 }

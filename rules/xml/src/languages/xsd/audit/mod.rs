@@ -4,6 +4,8 @@
 //! file against the schema for schemas, then has the builder read the rest, and then checks the components. A stage
 //! runs only if those before it found no error, since it would echo theirs.
 
+mod all_groups;
+mod alternatives;
 mod ambiguity;
 mod attribute_uses;
 mod complex_types;
@@ -11,6 +13,7 @@ mod composition;
 mod content_models;
 mod declarations;
 mod forms;
+mod inclusion;
 mod particle_rules;
 mod paths;
 mod representation;
@@ -22,9 +25,9 @@ use super::builder::Builder;
 use super::load::Space;
 use super::models::substitution_groups;
 use super::node::Node;
-use super::versions::asks_for_version_1_1;
 use crate::limits;
 use crate::schema::{Derivations, ElementId, TypeId};
+use crate::xsd_version::XsdVersion;
 use foldhash::{HashMap, HashSet};
 use lacuna_rules::problem::{Code, Problem, Severity};
 use lacuna_rules::text::names::words;
@@ -35,8 +38,8 @@ struct Audit<'d> {
     nodes: Vec<Node<'d>>,
     /// For each head, the elements that may stand for it.
     substitutes: HashMap<ElementId, Vec<ElementId>>,
-    /// For each of those, the head that it names.
-    heads: HashMap<ElementId, ElementId>,
+    /// For each of those, the heads that it names.
+    heads: HashMap<ElementId, Vec<ElementId>>,
     problems: Vec<Problem>,
 }
 
@@ -54,7 +57,7 @@ pub fn problems(builder: Builder) -> Vec<Problem> {
     };
     audit.run();
     let place = |problem: &Problem| (problem.source.as_ref().map(|file| file.path().to_owned()), problem.span.start);
-    let mut problems = audit.builder.schema.problems;
+    let mut problems = [audit.builder.schema.problems, audit.builder.gaps].concat();
     // One fault is enough for one place, and a group is met once for each use.
     let mut places: HashSet<_> = problems.iter().filter(|problem| problem.is_error()).map(place).collect();
     problems.extend(audit.problems.into_iter().filter(|problem| places.insert(place(problem))));
@@ -64,15 +67,8 @@ pub fn problems(builder: Builder) -> Vec<Problem> {
 impl<'d> Audit<'d> {
     fn run(&mut self) {
         let components = self.builder.components;
-        let newer = components.nodes().find(|&node| asks_for_version_1_1(node));
         for document in components.written_documents() {
-            self.check_structure(document, newer.is_some());
-        }
-        if let Some(node) = newer {
-            if self.builder.schema.problems.iter().all(|problem| problem.code != Code::Unsupported) {
-                self.unchecked(node, "", "this is written for XML Schema 1.1, whose constraints are not checked");
-            }
-            return;
+            self.check_structure(document);
         }
         self.for_each_node(Self::check_representation);
         self.check_composition();
@@ -86,7 +82,9 @@ impl<'d> Audit<'d> {
         }
         self.problems.append(&mut self.builder.objections);
         self.substitutes = substitution_groups(&self.builder.schema, &self.builder.heads);
-        self.heads = self.builder.heads.iter().copied().collect();
+        for &(member, head) in &self.builder.heads {
+            self.heads.entry(member).or_default().push(head);
+        }
         self.for_each_node(Self::check_component);
     }
 
@@ -97,7 +95,7 @@ impl<'d> Audit<'d> {
     }
 
     fn has_errors(&self) -> bool {
-        self.problems.iter().chain(&self.builder.schema.problems).any(Problem::is_error)
+        self.problems.iter().chain(&self.builder.schema.problems).chain(&self.builder.gaps).any(Problem::is_error)
     }
 
     fn report(&mut self, problem: Problem) {
@@ -117,7 +115,9 @@ impl<'d> Audit<'d> {
 
     /// Has the builder read a node, even if nothing uses it.
     fn read(&mut self, node: Node<'d>) {
-        if node.get("ref").is_some() {
+        if node.kind() == "schema" {
+            self.builder.default_attributes(node);
+        } else if node.get("ref").is_some() {
             self.referent(node);
             return;
         }
@@ -146,9 +146,13 @@ impl<'d> Audit<'d> {
             "attribute" => self.check_attribute(node),
             "attributeGroup" if node.is_global() => self.check_attribute_group(node),
             "group" => self.check_group(node),
-            "keyref" => self.check_key_reference(node),
+            "keyref" if node.get("ref").is_none() => self.check_key_reference(node),
             _ => {}
         }
+    }
+
+    fn is_version_1_1(&self) -> bool {
+        self.builder.components.version == XsdVersion::V1_1
     }
 
     fn type_at(&mut self, definition: Node<'d>) -> TypeId {

@@ -2,9 +2,10 @@
 //! to one of its base. Other validators refuse a schema that breaks this, even if its content is a subset.
 
 use super::Audit;
+use super::alternatives::have_same_alternatives;
 use crate::languages::xsd::node::Node;
 use crate::languages::xsd::particle_tree::{Compositor, ParticleTree, Term};
-use crate::schema::{Derivations, ElementId, Particle, Process, Wildcard};
+use crate::schema::{Derivations, Element, ElementId, Particle, Process, Wildcard};
 use crate::syntax::namespaces;
 use lacuna_rules::expr::Count;
 use lacuna_rules::problem::Problem;
@@ -40,6 +41,8 @@ pub fn wildcard_misfit(own: &Wildcard, base: &Wildcard) -> Option<&'static str> 
     };
     if excess.is_negated || !excess.namespaces.is_empty() {
         Some("this wildcard admits a namespace that the base's does not")
+    } else if base.excluded.iter().any(|name| own.admits(name)) || (base.defined.is_some() && own.defined.is_none()) {
+        Some("this wildcard admits a name that the base's does not")
     } else if strength(own) < strength(base) {
         Some("this wildcard's `processContents` is weaker than the base's")
     } else {
@@ -166,7 +169,7 @@ impl<'d> Audit<'d> {
         Err(node.map_or(Misfit::Shape, |node| Misfit::Declaration(Box::new(node.error("name", message)))))
     }
 
-    fn element_misfit(&self, own: ElementId, base: ElementId) -> Option<&'static str> {
+    pub(super) fn element_misfit(&self, own: ElementId, base: ElementId) -> Option<&'static str> {
         let node = self.builder.declarations[own];
         let original = self.builder.declarations[base];
         let own = &self.builder.schema.elements[own];
@@ -176,8 +179,12 @@ impl<'d> Audit<'d> {
             Some("that is not nillable")
         } else if !self.keeps_fixed_value(node, original, base.ty) {
             Some("that has a fixed value, which must be kept")
-        } else if !own.constraints.iter().all(|new| base.constraints.iter().any(|old| old.name == new.name)) {
+        } else if !self.is_version_1_1() && !has_all_constraints(base, own) {
             Some("it adds an identity constraint")
+        } else if self.is_version_1_1() && !has_all_constraints(own, base) {
+            Some("it drops an identity constraint")
+        } else if !have_same_alternatives(own, base) {
+            Some("its alternatives are not the same")
         } else if ways.into_iter().any(|way| base.blocked.meets(way) && !own.blocked.meets(way)) {
             Some("it blocks less")
         } else if !self.restricts(own.ty, base.ty) {
@@ -186,4 +193,8 @@ impl<'d> Audit<'d> {
             None
         }
     }
+}
+
+fn has_all_constraints(element: &Element, other: &Element) -> bool {
+    other.constraints.iter().all(|wanted| element.constraints.iter().any(|own| own.name == wanted.name))
 }

@@ -1,22 +1,19 @@
 //! Whether a restriction allows only content that its base does.
 //!
 //! The product of the two automata decides that, and gives the shortest content that shows otherwise. Version 1.0
-//! asks for more, which is in `particle_rules`.
+//! asks for more, which is in `particle_rules`. Version 1.1 follows the particles too, in `inclusion`.
 
 use super::Audit;
+use super::inclusion::Difference;
 use super::particle_rules::Misfit;
 use crate::languages::xsd::node::Node;
 use crate::languages::xsd::particle_tree::ParticleTree;
 use crate::limits;
-use crate::schema::{Model, Particle, namespace_symbol};
+use crate::schema::{Model, Particle};
 use crate::syntax::namespaces;
 use lacuna_rules::Interrupt;
 use lacuna_rules::expr::Expr;
 use lacuna_rules::text::wording::quote;
-use std::collections::BTreeSet;
-
-/// Stands for the namespaces that neither model mentions. No URI has a space.
-const ANOTHER_NAMESPACE: &str = " ";
 
 impl<'d> Audit<'d> {
     /// A fault of the whole is reported at the `attribute` of `holder`.
@@ -27,7 +24,23 @@ impl<'d> Audit<'d> {
         holder: Node,
         attribute: &str,
     ) {
-        let problem = match self.shortest_excess(own, base) {
+        let excess = if self.is_version_1_1() {
+            match self.first_difference(own, base) {
+                Ok(None) => return,
+                Ok(Some(Difference::Children(children))) => Some(children),
+                Ok(Some(Difference::Declaration(node, why))) => return self.fault(node.unwrap_or(holder), "name", why),
+                Err(_) => {
+                    return self.unchecked(
+                        holder,
+                        attribute,
+                        "this restriction is too large to be held against its base",
+                    );
+                }
+            }
+        } else {
+            self.shortest_excess(own, base)
+        };
+        let problem = match excess {
             Some(children) if children.is_empty() => {
                 holder.error(attribute, "this restriction allows an element with no children, and its base does not")
             }
@@ -55,16 +68,7 @@ impl<'d> Audit<'d> {
     /// `None` too if the search passes its budget, which leaves the decision to the rules on particles.
     fn shortest_excess(&self, own: &ParticleTree, base: &ParticleTree) -> Option<Vec<String>> {
         let name = |element: usize| &*self.builder.schema.elements[element].name;
-        // One letter for each name that is mentioned, and for the rest of each namespace.
-        let mut letters = BTreeSet::from([namespace_symbol(ANOTHER_NAMESPACE)]);
-        for (particle, _) in own.leaves().into_iter().chain(base.leaves()) {
-            match particle {
-                &Particle::Element(head) => letters.extend(self.stand_ins(head).map(|element| name(element).into())),
-                Particle::Wildcard(wildcard) => {
-                    letters.extend(wildcard.namespaces.iter().map(|uri| namespace_symbol(uri)))
-                }
-            }
-        }
+        let letters = self.letters(own, base);
         let mut choice = |particle: &Particle| {
             let names = match particle {
                 &Particle::Element(head) => self.stand_ins(head).map(name).map(Expr::name).collect(),

@@ -19,8 +19,10 @@ impl<'d> Audit<'d> {
             let simple = self.builder.simple_of(part, body);
             if self.is_final(part, body.kind()) {
                 self.fault(body, attribute, format!("this type is final for {}", body.kind()));
-            } else if part == self.builder.any_simple_type() && body.kind() != "union" {
+            } else if part == self.builder.any_simple_type() && (body.kind() != "union" || self.is_version_1_1()) {
                 self.fault(body, attribute, format!("a {} cannot be made of `anySimpleType`", body.kind()));
+            } else if matches!(simple.variety, Variety::Atomic(Builtin::AnyAtomicType)) {
+                self.fault(body, attribute, format!("a {} cannot be made of `anyAtomicType`", body.kind()));
             } else if !self.is_simple(part) {
                 self.fault(body, attribute, "expected a simple type here");
             } else if body.kind() == "list" && holds_a_list(&simple) {

@@ -3,8 +3,8 @@
 use super::Audit;
 use super::forms::{Form, form_of};
 use crate::languages::datatypes::Simple;
+use crate::languages::xsd::conditions::VC;
 use crate::languages::xsd::node::{Node, SchemaDocument, XS};
-use crate::languages::xsd::versions::NEWER_ATTRIBUTES;
 use crate::schema::ValueType;
 use crate::syntax::namespaces::{self, XML};
 use crate::syntax::tree::Kind;
@@ -20,14 +20,13 @@ use xsdkit::datatypes::Builtin;
 const STAGES: usize = 8;
 
 impl<'d> Audit<'d> {
-    /// In a schema that `is_newer` than version 1.0, only a misspelt attribute is known to be wrong.
-    pub(super) fn check_structure(&mut self, document: &'d SchemaDocument, is_newer: bool) {
+    pub(super) fn check_structure(&mut self, document: &'d SchemaDocument) {
         let mut ids = HashSet::default();
-        let mut pending = vec![document.root()];
+        let mut pending = Vec::from_iter(Some(document.root()).filter(|root| !root.is_left_out()));
         while let Some(node) = pending.pop() {
-            let Some(form) = form_of(node) else { continue };
+            let Some(form) = form_of(node).filter(|_| self.builder.components.holds(node)) else { continue };
             self.nodes.push(node);
-            self.check_attribute_names(node, form, is_newer);
+            self.check_attribute_names(node, form);
             if let Some(id) = node.get("id")
                 && !ids.insert(id)
             {
@@ -35,9 +34,7 @@ impl<'d> Audit<'d> {
             }
             if let Some(rule) = form.children() {
                 let children: Vec<_> = node.all_children().collect();
-                if !is_newer {
-                    self.check_children(node, &children, rule);
-                }
+                self.check_children(node, &children, rule);
                 pending.extend(children.into_iter().rev());
             }
         }
@@ -68,7 +65,7 @@ impl<'d> Audit<'d> {
         self.report(child.error("", message).help(format!("expected {} here", alternatives(&expected))));
     }
 
-    fn check_attribute_names(&mut self, node: Node, form: &Form, is_newer: bool) {
+    fn check_attribute_names(&mut self, node: Node, form: &Form) {
         let tree = &node.document.tree;
         let id = form.children().map(|_| "id");
         let allowed = || words(form.required).chain(words(form.optional)).chain(id);
@@ -77,12 +74,15 @@ impl<'d> Audit<'d> {
             let key = tree.spelling(attribute.key);
             let (namespace, local) = namespaces::split(key);
             let is_foreign = !namespace.is_empty() && namespace != XS;
-            if allowed().any(|name| name == key) || (namespace, local) == (XML, "lang") {
+            if allowed().any(|name| name == key)
+                || (namespace, local) == (XML, "lang")
+                || (namespace == VC && node.is_version_1_1())
+            {
                 let value = node.get(key).unwrap_or_default();
-                if !is_newer && let Some(expected) = expectation(node, local, value) {
+                if let Some(expected) = expectation(node, local, value) {
                     self.fault(node, key, format!("invalid value {} for `{local}`: expected {expected}", quote(value)));
                 }
-            } else if !is_foreign && !NEWER_ATTRIBUTES.contains(&key) {
+            } else if !is_foreign {
                 let meant = nearest(local, allowed().filter(|name| node.get(name).is_none()));
                 meant_names.extend(meant);
                 let written = quote(tree.spelling(attribute.name));
@@ -90,13 +90,10 @@ impl<'d> Audit<'d> {
                 let problem = Problem { span: tree.attribute_name_span(attribute), ..node.error("", message) };
                 if meant.is_some() {
                     self.report(problem.suggest(meant));
-                } else if !is_newer {
+                } else {
                     self.report(problem.help(format!("it may have {}", alternatives(&allowed().collect::<Vec<_>>()))));
                 }
             }
-        }
-        if is_newer {
-            return;
         }
         let is_missing = |name: &&str| node.get(name).is_none() && !meant_names.contains(name);
         for name in words(form.required).filter(is_missing) {
@@ -108,7 +105,7 @@ impl<'d> Audit<'d> {
 /// What the attribute's value should be, if it is not that.
 fn expectation(node: Node, attribute: &str, value: &str) -> Option<String> {
     let of_type = |builtin, value: &str| {
-        let simple = Simple::built_in(builtin);
+        let simple = Simple::built_in(builtin).of_version(node.document.version);
         (!simple.accepts(value, node.scope())).then(|| simple.describe())
     };
     let one_of = |choices: &[&str]| (!choices.contains(&value)).then(|| alternatives(choices));
@@ -120,8 +117,26 @@ fn expectation(node: Node, attribute: &str, value: &str) -> Option<String> {
     let is_count = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
     match (attribute, node.kind()) {
         ("id" | "name", _) => of_type(Builtin::NcName, value),
-        ("ref" | "type" | "base" | "itemType" | "refer" | "substitutionGroup", _) => of_type(Builtin::QName, value),
-        ("memberTypes", _) => words(value).find_map(|word| of_type(Builtin::QName, word)),
+        ("ref" | "type" | "base" | "itemType" | "refer" | "defaultAttributes", _) => of_type(Builtin::QName, value),
+        ("minVersion" | "maxVersion", _) => of_type(Builtin::Decimal, value),
+        ("notQName", kind) => {
+            let is_keyword = |word| word == "##defined" || word == "##definedSibling" && kind == "any";
+            words(value).filter(|&word| !is_keyword(word)).find_map(|word| of_type(Builtin::QName, word))
+        }
+        ("notNamespace", _) => {
+            let is_item = |word: &str| matches!(word, "##targetNamespace" | "##local") || !word.starts_with("##");
+            (value.is_empty() || !words(value).all(is_item))
+                .then(|| "a list of URIs, `##targetNamespace` and `##local`".into())
+        }
+        ("mode", "openContent") => one_of(&["interleave", "suffix", "none"]),
+        ("mode", _) => one_of(&["interleave", "suffix"]),
+        ("inheritable" | "appliesToEmpty" | "defaultAttributesApply", _) => of_type(Builtin::Boolean, value),
+        ("final", "simpleType") if node.is_version_1_1() => some_of(&["restriction", "list", "union", "extension"]),
+        (
+            "memberTypes" | "substitutionGroup" | "typeAvailable" | "typeUnavailable" | "facetAvailable"
+            | "facetUnavailable",
+            _,
+        ) => words(value).find_map(|word| of_type(Builtin::QName, word)),
         ("fixed", "element" | "attribute") => None,
         ("abstract" | "nillable" | "mixed" | "fixed", _) => of_type(Builtin::Boolean, value),
         ("minOccurs", _) => (!is_count).then(|| "a count".into()),
@@ -134,12 +149,14 @@ fn expectation(node: Node, attribute: &str, value: &str) -> Option<String> {
         ("block" | "final", _) => some_of(&["extension", "restriction"]),
         ("finalDefault", _) => some_of(&["extension", "restriction", "list", "union"]),
         ("namespace", "any" | "anyAttribute") => {
-            let is_item =
-                |word| matches!(word, "##targetNamespace" | "##local") || of_type(Builtin::AnyUri, word).is_none();
+            let is_item = |word: &str| {
+                matches!(word, "##targetNamespace" | "##local")
+                    || !word.starts_with("##") && of_type(Builtin::AnyUri, word).is_none()
+            };
             let is_sound = matches!(value, "##any" | "##other") || words(value).all(is_item);
             (!is_sound).then(|| "`##any`, `##other`, or a list of URIs, `##targetNamespace` and `##local`".into())
         }
-        ("targetNamespace" | "namespace", _) if value.is_empty() => {
+        ("targetNamespace", "schema") | ("namespace", _) if value.is_empty() => {
             Some("a URI; leave the attribute out for none".into())
         }
         ("targetNamespace" | "namespace" | "schemaLocation" | "source" | "system", _) => {
