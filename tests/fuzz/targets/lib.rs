@@ -61,7 +61,8 @@ pub fn exercise(schema_path: &str, schema: &[u8], text: &str) {
         let fixed = Fixed::new(&source, &settings, &library, level.into(), &never).unwrap();
         assert_placed(&fixed.remaining, &fixed.source);
         // Only a well-formed document can be laid out.
-        let is_well_formed = || analyze(&fixed.source).lay_out(fixed.source.text(), &options, &|| None, &mut |_, _| {}).is_some();
+        let is_well_formed =
+            || analyze(&fixed.source).lay_out(fixed.source.text(), &options, &|| None, &mut |_, _| {}).is_some();
         assert!(layout.is_none() || is_well_formed(), "{}", fixed.source.text());
     }
 

@@ -28,7 +28,8 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let tree = document();
     let root = Node::root_of(&tree);
     for is_version_1 in [false, true] {
-        let mut compiler = Compiler { checks_regexes: true, ..Compiler::new(Program::new(String::new(), is_version_1)) };
+        let mut compiler =
+            Compiler { checks_regexes: true, ..Compiler::new(Program::new(String::new(), is_version_1)) };
         let expr = compiler.expression(text).inspect_err(|error| assert_placed(error));
         let pattern = compiler.pattern(text).inspect_err(|error| assert_placed(error));
         let arena = Arena::default();
