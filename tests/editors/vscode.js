@@ -139,8 +139,7 @@ test("fixing the whole document takes the sure repairs, and a guess is offered w
     ["Fix the whole document", "<r>loose<a>R&amp;D</a><b/></r>"],
     ["Wrap this text in `b`", "<r><b>loose</b><a>"],
   ]) {
-    await editor.run("Quick Fix...");
-    await editor.sees(ACTION, /Wrap this text in .?a/);
+    await editor.seesQuickFix(/Wrap this text in .?a/);
     await editor.pick(ACTION, new RegExp(action.replaceAll("`", ".?")));
     await editor.shows(result);
   }
@@ -184,9 +183,10 @@ test("a rule set gets end tags, and a fault in its XPath is shown", async () => 
 
 test("an XML Schema gets a menu of its own elements", async () => {
   const schema = '<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema">\n<xs:complexType name="t">\n$0\n';
-  await openChecked("own.xsd", `${schema}</xs:complexType>\n</xs:schema>\n`, "XML Schema");
+  await editor.open("own.xsd", `${schema}</xs:complexType>\n<xs:element name="e" type="gone"/></xs:schema>\n`);
+  await editor.page.waitForSelector(".squiggly-error");
   await editor.type("<xs:seq");
-  await editor.sees(".suggest-widget .monaco-list-row.focused", "xs:sequence");
+  await editor.sees(`${MENU}.focused`, "xs:sequence");
   await editor.press("Tab");
   await editor.shows("<xs:sequence");
 });
@@ -201,7 +201,7 @@ test("a rule's own quick fix is offered, and a change to the rule counts at once
   await openChecked("plain.xml", '<?xml-model href=".lacuna/plain.sch"?>\n<$0p>R&amp;D utilize tea</p>\n', "plain.sch");
   editor.write(".lacuna/plain.sch", rules("utilize"));
   await editor.page.waitForSelector(".squiggly-error");
-  await editor.run("Quick Fix...");
+  await editor.seesQuickFix("Say use");
   await editor.pick(ACTION, "Say use");
   await editor.shows("<p>R&amp;D use tea</p>");
 });

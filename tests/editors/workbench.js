@@ -145,6 +145,19 @@ class Workbench {
     await this.choose(`>${command}`, command);
   }
 
+  /** Opens the quick fixes until `entry` is among them, since a menu that opens before the findings is not renewed. */
+  async seesQuickFix(entry) {
+    const row = this.page.locator(".action-widget .monaco-list-row:visible", { hasText: entry }).first();
+    await this.#until(`the quick fix ${entry} is offered`, async () => {
+      await this.press("Escape");
+      await this.run("Quick Fix...");
+      return row.waitFor({ timeout: PATIENCE / 10 }).then(
+        () => true,
+        () => false,
+      );
+    });
+  }
+
   /** Writes a file and opens it, with the cursor in place of the `$0`. */
   async open(name, marked) {
     this.write(name, marked.replace("$0", ""));
