@@ -1,7 +1,7 @@
 //! What XML Schema 1.1 adds, and which version a schema is read as.
 
 use crate::assist::labels;
-use crate::support::{NONE, Project, cursor, project, under, xsd, xsd_text};
+use crate::support::{NONE, Project, XSI, cursor, project, under, xsd, xsd_text};
 use lacuna_xml::xsd_version::XsdVersion;
 
 const VC: &str = "xmlns:vc='http://www.w3.org/2007/XMLSchema-versioning'";
@@ -43,7 +43,8 @@ fn the_new_facets_and_types_judge_values() {
         ("'xs:int'><xs:assertion test='$value mod 2 = 0'/>", "4", "3"),
         ("'xs:date'><xs:explicitTimezone value='required'/>", "2026-01-01Z", "2026-01-01"),
         ("'xs:dateTimeStamp'>", "2026-01-01T00:00:00Z", "2026-01-01T00:00:00"),
-        ("'xs:yearMonthDuration'>", "P1Y2M", "P1D"),
+        ("'xs:yearMonthDuration'>", "P1Y2M", "P0D"),
+        ("'xs:dayTimeDuration'>", "P1DT2M", "P0M"),
     ] {
         let project = xsd(&format!(
             "<xs:element name='r'><xs:simpleType><xs:restriction base={restriction}</xs:restriction></xs:simpleType></xs:element>"
@@ -186,4 +187,18 @@ fn an_attribute_is_inherited_unless_a_wildcard_skips_it() {
         !xsd(&body).check("<r a=''><c>word</c></r>").is_empty()
     };
     assert!(is_inherited("lax") && !is_inherited("skip"));
+}
+
+#[test]
+fn a_member_stands_in_for_a_union_until_a_facet_restricts_that() {
+    let stands_in = |facets| {
+        let body = format!(
+            "<xs:simpleType name='u'><xs:union memberTypes='xs:int xs:date'/></xs:simpleType>\
+            <xs:simpleType name='v'><xs:restriction base='u'>{facets}</xs:restriction></xs:simpleType>\
+            <xs:element name='r' type='v'/>"
+        );
+        let text = format!("<r {XSI} xmlns:xs='http://www.w3.org/2001/XMLSchema' xsi:type='xs:int'>1</r>");
+        under(&[("r.xsd", &xsd_text(&format!("{VC} vc:minVersion='1.1'"), &body))]).check(&text).is_empty()
+    };
+    assert!(stands_in("") && !stands_in("<xs:pattern value='1'/>"));
 }

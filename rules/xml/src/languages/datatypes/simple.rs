@@ -144,6 +144,9 @@ impl Simple {
             .or_else(|| parse(&with_common_leap_year(text.trim_ascii()).filter(|_| is_old)?))?;
         let is_well_written = match builtin {
             Builtin::Base64Binary => has_clean_padding(&text),
+            // The parser lets a part of the other kind pass if it is zero.
+            Builtin::DayTimeDuration => !text.split('T').next().is_some_and(|days| days.contains(['Y', 'M'])),
+            Builtin::YearMonthDuration => !text.contains(['D', 'T']),
             Builtin::AnyUri if is_old => is_uri_reference(text.trim_ascii()),
             _ => true,
         };

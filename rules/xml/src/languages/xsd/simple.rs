@@ -29,6 +29,9 @@ impl<'d> Builder<'d> {
         let simple = match node.children().next().map(|child| (child.kind(), child)) {
             Some(("restriction", child)) => {
                 base = self.type_of(child, "base", "").filter(|&base| self.read_type(base)).unwrap_or(base);
+                if node.is_version_1_1() && child.children().all(|inner| inner.kind() == "simpleType") {
+                    members.clone_from(&self.schema.types[base].members);
+                }
                 let inherited = self.simple_of(base, child);
                 self.restrict(&inherited, child)
             }
