@@ -5,7 +5,7 @@ use lacuna_rules::text::names::is_blank;
 use lacuna_rules::text::wording::quote;
 use lacuna_xpath::expr::{Axis, Expr, NodeTest, Op};
 use lacuna_xpath::pattern::Pattern;
-use lacuna_xpath::tree::{Kind, Node, XML_NAMESPACE};
+use lacuna_xpath::tree::{Kind, Node};
 use lacuna_xpath::{Compiler, Error, Key, Result};
 
 fn or_failing(result: Result<Expr>) -> Expr {
@@ -271,9 +271,8 @@ impl<'a> Reader<'a> {
 /// Whether white space on its own in this element is content. Spaces that are all of an element do not lay it out, and
 /// a replacement without them would join words.
 fn keeps_space(parent: Node) -> bool {
-    let space = |outer: Node| outer.attribute_in(XML_NAMESPACE, "space").map(|own| own.value() == "preserve");
     let is_spaces = |child: Node| child.kind() == Kind::Text && !child.value().contains('\n');
     instruction(parent) == "text"
-        || parent.lineage().find_map(space) == Some(true)
+        || parent.preserves_space()
         || (parent.name().local == "stringReplace" && parent.children().all(is_spaces))
 }

@@ -101,6 +101,12 @@ impl<'a> Node<'a> {
         self.attributes().find(|attribute| has_name(attribute.id))
     }
 
+    /// Whether the nearest `xml:space` on this node or around it says `preserve`.
+    pub fn preserves_space(self) -> bool {
+        let nearest = self.lineage().find_map(|outer| outer.attribute_in(XML_NAMESPACE, "space"));
+        nearest.is_some_and(|space| space.value() == "preserve")
+    }
+
     pub fn attribute(self, local: &str) -> Option<Self> {
         self.attribute_in("", local)
     }

@@ -23,7 +23,6 @@ pub enum Number {
 pub enum Rounding {
     Floor,
     Ceiling,
-    TowardsZero,
     /// A half goes towards positive infinity.
     HalfUp,
     HalfEven,
@@ -178,7 +177,6 @@ impl Number {
         let mode = match rounding {
             Rounding::Floor => RoundingMode::Floor,
             Rounding::Ceiling => RoundingMode::Ceiling,
-            Rounding::TowardsZero => RoundingMode::Down,
             Rounding::HalfUp if exact.is_negative() => RoundingMode::HalfDown,
             Rounding::HalfUp => RoundingMode::HalfUp,
             Rounding::HalfEven => RoundingMode::HalfEven,
@@ -204,7 +202,6 @@ pub fn round_double(value: f64, rounding: Rounding) -> f64 {
     match rounding {
         Rounding::Floor => value.floor(),
         Rounding::Ceiling => value.ceil(),
-        Rounding::TowardsZero => value.trunc(),
         Rounding::HalfUp if value - value.floor() == 0.5 => value.ceil(),
         Rounding::HalfUp => value.round(),
         Rounding::HalfEven => value.round_ties_even(),

@@ -20,7 +20,7 @@ use lacuna_rules::text::source::Span;
 use lacuna_schematron::{Change, Culprit, Offer, Place, Position, Run};
 use lacuna_xpath::Session;
 use lacuna_xpath::context::Arena;
-use lacuna_xpath::tree::{Kind, Node, XML_NAMESPACE};
+use lacuna_xpath::tree::{Kind, Node};
 use lacuna_xpath::value::Item;
 use written::Written;
 
@@ -136,9 +136,8 @@ impl<'a> Editor<'_, 'a> {
 
     /// Whether the white space in an element or the document is there only to lay its children out.
     fn is_laid_out(&self, parent: Node) -> bool {
-        let space = |outer: Node| outer.attribute_in(XML_NAMESPACE, "space").map(|own| own.value() == "preserve");
         let has_text = parent.children().any(|child| child.kind() == Kind::Text && !is_blank(child.value()));
-        !has_text && parent.lineage().find_map(space) != Some(true)
+        !has_text && !parent.preserves_space()
     }
 
     fn set_attributes(&mut self, element: Node<'a>, attributes: &[Node<'a>]) -> Option<()> {
